@@ -39,10 +39,12 @@ def junction_voltage(
             excess_V = guess + series_resistance_ohm * current_A - voltage_V
             below = excess_V < 0
             low, high = np.where(below, guess, low), np.where(below, high, guess)
-            step = excess_V / (1 + series_resistance_ohm * slope_S)
+            excess_slope = 1 + series_resistance_ohm * slope_S
+            step = excess_V / excess_slope
             newton, size = guess - step, np.abs(step)
             tolerance = _RELATIVE_TOLERANCE * np.abs(guess)
-            usable = (newton >= low) & (newton <= high) & np.isfinite(slope_S)
+            # A slope that has overflowed gives a step of zero, which would pass for convergence.
+            usable = (newton >= low) & (newton <= high) & np.isfinite(excess_slope)
             if iteration > 6:
                 # Far up an exponential, Newton creeps by one thermal voltage a step.
                 usable &= (size < 0.5 * last_step) | (size <= 1e4 * tolerance)

@@ -47,6 +47,16 @@ def test_current_is_finite_rising_and_below_the_resistor_alone(log_i0, n, log_rs
     assert np.all(np.abs(current) <= np.abs(voltage) / 10**log_rs * (1 + 1e-9))
 
 
+def test_a_cold_diode_far_in_reverse_whose_slope_overflows():
+    diode = {"saturation_current_A": 1e-18, "n": 2, "temperature_K": 28, "form": "rhoderick"}
+    current = thermionic_current(-120, series_resistance_ohm=10, shunt_resistance_ohm=1e9, **diode)
+    # Here |I| = I₀ exp(|Vd|/2Vt) with |Vd| = 120 V − 10 Ω·|I|, which converges by substitution.
+    expected = 12.0
+    for _ in range(10):
+        expected = (120 - 2 * thermal_voltage(28) * np.log(expected / 1e-18)) / 10
+    assert current == pytest.approx(-expected, rel=1e-9)
+
+
 @given(st.floats(1, 3), FORMS)
 def test_slope_is_the_derivative_of_the_current(n, form):
     voltage, step = np.linspace(-0.1, 0.5, 13), 1e-6
