@@ -4,6 +4,7 @@ import io
 import json
 import re
 import struct
+import traceback
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,10 @@ _HEAP = re.compile(b"GCOL\x01")
 _HEAP_OBJECT = struct.Struct("<H6xQ")
 
 
+class _Damage(ValueError):
+    """What one of the checks here has found."""
+
+
 def read_run(content: bytes, source: str) -> list[Curve]:
     """The curves that have points. Reading from bytes takes no lock, so a run in progress can be read."""
     import h5py
@@ -36,9 +41,15 @@ def read_run(content: bytes, source: str) -> list[Curve]:
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError, AttributeError) as error:
+        remedy = "Copy it again from where it was recorded."
+        modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
+        if isinstance(error, _Damage) or any(module.startswith("h5py") for module in modules):
+            raise InputError(f"this HDF5 file is damaged or cut short ({error}). {remedy}") from None
+        # HDF5 made no complaint, so odd contents and a mistake of ours look alike.
         raise InputError(
-            f"this HDF5 file is damaged or cut short ({error}). Copy it again from where it was recorded."
-        ) from None
+            f"this run cannot be read ({type(error).__name__}: {error}). If it may be damaged: {remedy} "
+            "Otherwise this is a fault in schottkylab. Please report it."
+        ) from error
 
 
 def _without_broken_heaps(content: bytes) -> bytes:
@@ -95,7 +106,7 @@ def _curves(root: Any, source: str, file_bytes: int) -> list[Curve]:
         number += 1
         points = int(_scalar(group["points"]))
         if not 0 <= points <= min(len(group["voltage"]), file_bytes):
-            raise ValueError(f"a curve claims {points} points")
+            raise _Damage(f"a curve claims {points} points")
         if points:
             curves.append(
                 Curve(
@@ -156,12 +167,12 @@ def _check_single(item: Any, name: str) -> None:
 
     is_plain = item.dtype.kind in "fiub" or h5py.check_string_dtype(item.dtype)
     if item.shape != () or not is_plain or item.dtype.itemsize > _LONGEST_TEXT_BYTES:
-        raise ValueError(f"{name} is not one number or text")
+        raise _Damage(f"{name} is not one number or text")
 
 
 def _series(dataset: Any, points: int) -> Any:
     if dataset.ndim != 1 or dataset.dtype.kind not in "fiu":
-        raise ValueError(f"{dataset.name} is not a column of numbers")
+        raise _Damage(f"{dataset.name} is not a column of numbers")
     return dataset[:points]
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from schottkylab.storage.errors import InputError
 from schottkylab.storage.tabular.grid import MAX_CELLS, Value
+from schottkylab.storage.workbook import worker
 
 MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_CHARACTERS = 32 * 2**20
@@ -78,7 +79,7 @@ def _run_worker(content: bytes, memory_bytes: int) -> bytes:
         raise InputError("workbooks need a missing package. Run: pip install python-calamine")
     limits = map(str, (memory_bytes, MAX_CELLS, MAX_CHARACTERS))
     # Without site packages Python starts in half the time, so the worker is told where calamine is.
-    script, packages = Path(__file__).with_name("worker.py"), Path(library.origin).parents[1]
+    script, packages = worker.__file__, Path(library.origin).parents[1]
     try:
         done = subprocess.run(
             [sys.executable, "-I", "-S", str(script), *limits, str(packages)],
@@ -93,8 +94,12 @@ def _run_worker(content: bytes, memory_bytes: int) -> bytes:
         raise InputError(f"the reader of workbooks could not start ({error}). Save the data as CSV.") from None
     if done.returncode == 0:
         return done.stdout
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    said = done.stderr.decode(errors="replace")
+    if worker.OPENING in said and ("memory allocation" in said or "MemoryError" in said):
         raise InputError(f"this workbook is damaged, or a sheet spans too many cells for the data in it. {_TRIM}")
-    if b"ImportError" in done.stderr or b"ModuleNotFoundError" in done.stderr:
+    if worker.OPENING in said and worker.OPENED not in said:
+        raise InputError(f"the reader of workbooks stopped within this file, which may be damaged. {_REMEDY}")
+    if "ImportError" in said or "ModuleNotFoundError" in said:
         raise InputError("the package that reads workbooks is broken. Run: pip install -U python-calamine")
-    raise InputError(f"this workbook is damaged or cut short. {_REMEDY}")
+    last_words = said.strip().rpartition("\n")[2] or f"exit status {done.returncode}"
+    raise RuntimeError(f"the reader of workbooks crashed, through no fault of the file: {last_words}")

@@ -7,22 +7,32 @@ byte would take the caller down. This script imports nothing of the project, so 
 import contextlib
 import io
 import json
+import struct
 import sys
 from typing import Any
+
+# On standard error while calamine has the file. Only a death between the two is the file's doing.
+OPENING, OPENED = "<opening>", "<opened>"
+_EXTENDED_LIMIT_INFORMATION = 9
+_LIMIT_PROCESS_MEMORY = 0x100
+
+
+def job_limits(limit_bytes: int) -> bytes:
+    """Windows' JOBOBJECT_EXTENDED_LIMIT_INFORMATION: basic limits, I/O counters, and four sizes of memory."""
+    basic = struct.pack("qqINNINII0q", 0, 0, _LIMIT_PROCESS_MEMORY, 0, 0, 0, 0, 0, 0)
+    return basic + bytes(struct.calcsize("6Q")) + struct.pack("4N", limit_bytes, 0, 0, 0)
 
 
 def cap_memory(limit_bytes: int) -> None:
     """Make larger allocations fail. Where the system refuses the cap, the process still shields its caller."""
     if sys.platform == "win32":
         import ctypes
-        import struct
 
-        # JOBOBJECT_EXTENDED_LIMIT_INFORMATION (class 9), with JOB_OBJECT_LIMIT_PROCESS_MEMORY.
-        limits = struct.pack("qqINNINII6QNNNN", 0, 0, 0x100, *[0] * 11, limit_bytes, 0, 0, 0)
+        limits = job_limits(limit_bytes)
         kernel = ctypes.WinDLL("kernel32")
         kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = ctypes.c_void_p
         job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
-        if kernel.SetInformationJobObject(job, 9, limits, len(limits)):
+        if kernel.SetInformationJobObject(job, _EXTENDED_LIMIT_INFORMATION, limits, len(limits)):
             kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess()))
     else:
         import resource
@@ -36,6 +46,7 @@ def unpack(content: bytes, most_cells: int, most_characters: int) -> dict[str, A
     import python_calamine as calamine
 
     sheets = []
+    print(OPENING, file=sys.stderr, flush=True)
     try:
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         for index, about in enumerate(workbook.sheets_metadata):
@@ -54,6 +65,12 @@ def unpack(content: bytes, most_cells: int, most_characters: int) -> dict[str, A
         return {"fault": "password"}
     except calamine.CalamineError as error:
         return {"fault": "damaged", "detail": str(error)}
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # Rust's, which cannot be imported
+            raise
+        return {"fault": "damaged", "detail": str(error)}
+    finally:
+        print(OPENED, file=sys.stderr, flush=True)
     return {"sheets": sheets}
 
 

@@ -7,7 +7,7 @@ import random
 import h5py
 import pytest
 
-from schottkylab.storage import InputError
+from schottkylab.storage import InputError, read, run_reader
 from tests.support import DATA
 
 RUN = (DATA / "run-format-1.h5").read_bytes()
@@ -51,3 +51,10 @@ def test_random_damage_gives_curves_or_a_clear_error(load):
             content[chance.randrange(len(RUN))] = chance.randrange(256)
         with contextlib.suppress(InputError):
             assert all(map(len, load(bytes(content))))
+
+
+def test_a_mistake_of_our_own_is_not_called_damage(monkeypatch):
+    monkeypatch.setattr(run_reader, "_curves", lambda *_: None + 1)
+    with pytest.raises(InputError, match="fault in schottkylab") as caught:
+        read(DATA / "run-format-1.h5")
+    assert "is damaged" not in str(caught.value)

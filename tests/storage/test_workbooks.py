@@ -3,11 +3,13 @@ import datetime
 import random
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+from schottkylab import analyze
 from schottkylab.storage import Device, Flag, InputError
-from schottkylab.storage.workbook import sheets
+from schottkylab.storage.workbook import sheets, worker
 from tests.storage.test_text_files import AMPS, VOLTS, assert_clean, rows
 from tests.storage.workbooks import archive, members_of, ods, xls, xlsx
 
@@ -157,3 +159,45 @@ def test_a_damaged_workbook_gives_curves_or_a_clear_error(load, seed):
 def test_importing_the_reader_does_not_import_calamine():
     code = "import sys, schottkylab.storage; sys.exit(any('calamine' in name for name in sys.modules))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.fixture
+def worker_with(monkeypatch, tmp_path):
+    """Puts a copy of the worker in its place, with a line added before another."""
+
+    def spoil(line, before):
+        source = Path(worker.__file__).read_text(encoding="utf-8")
+        assert source.count(before) == 1
+        (tmp_path / "worker.py").write_text(source.replace(before, f"{line}; {before}"), encoding="utf-8")
+        monkeypatch.setattr(worker, "__file__", str(tmp_path / "worker.py"))
+
+    return spoil
+
+
+@pytest.mark.parametrize("before", ["cap_memory(memory_bytes)", "sheet = workbook.get", 'return {"sheets"'])
+def test_a_crash_of_our_own_is_not_blamed_on_the_file(worker_with, tmp_path, before):
+    worker_with("struct.pack('ii', 1)", before)
+    (tmp_path / "good.xlsx").write_bytes(SAME_AS_CLEAN["xlsx"])
+    with pytest.raises(InputError, match=r"a fault in schottkylab.*no fault of the file.*pack expected 2") as caught:
+        analyze(tmp_path / "good.xlsx")
+    assert "damaged" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("__import__('os')._exit(3)", "stopped within this file"),
+        ("raise type('PanicException', (BaseException,), {})('index out of bounds')", "damaged.*out of bounds"),
+    ],
+)
+def test_a_file_that_brings_calamine_down(worker_with, load, line, words):
+    worker_with(line, "sheet = workbook.get")
+    with pytest.raises(InputError, match=words):
+        load(SAME_AS_CLEAN["xlsx"])
+
+
+def test_the_limits_have_the_layout_of_64_bit_windows():
+    """winnt.h: 144 bytes, with LimitFlags at 16 and ProcessMemoryLimit at 112."""
+    expected = bytearray(144)
+    expected[16:20], expected[112:120] = (0x100).to_bytes(4, "little"), (2**33).to_bytes(8, "little")
+    assert worker.job_limits(2**33) == expected
