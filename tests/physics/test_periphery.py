@@ -66,11 +66,11 @@ def test_a_bad_setting_is_named(bad):
         edge_and_interior_current(0.1, diameter_cm=0.01, edge_width_um=4.5, **MAMEDOV, **bad)
 
 
-@given(st.floats(20, 600), st.floats(-2, 6), st.floats(0.1, 100), st.floats(0, 50), st.floats(2, 200))
-def test_the_current_is_finite_rising_and_below_the_resistor_alone(kelvin, log_rs, width_um, critical_V, reverse_n):
+@given(st.floats(20, 600), st.floats(-2, 6), st.floats(0.1, 100), st.floats(0, 0.5), st.floats(2, 200))
+def test_the_current_is_finite_rising_and_below_the_resistor_alone(kelvin, log_rs, width_um, drop_eV, reverse_n):
     volts = np.linspace(-200, 200, 81)
     contact = {**MAMEDOV, "temperature_K": kelvin, "diameter_cm": 0.01, "edge_width_um": width_um}
-    reverse = {"edge_reverse_n": reverse_n, "critical_voltage_V": critical_V, "second_n": reverse_n}
+    reverse = {"edge_reverse_n": reverse_n, "critical_voltage_V": drop_eV * reverse_n, "second_n": reverse_n}
     circuit = {"series_resistance_ohm": 10**log_rs, "shunt_resistance_ohm": 1e9}
     current = edge_and_interior_current(volts, **contact, **reverse, **circuit)
     assert np.all(np.diff(current) > 0)
