@@ -20,11 +20,14 @@ from schottkylab.storage import Curve, Device, InputError, RunWriter
 
 log = logging.getLogger(__name__)
 
+POINTS_SAVED = "Points saved in"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
     """A run that ended in order. `message` says why it stopped early, and `notes` what to know about it.
 
+    `path` is where its points are: another than was asked for if that file was replaced or held meanwhile.
     `verdicts` say, by name, what each curve that reached its end looks like.
     """
 
@@ -54,7 +57,8 @@ def acquire(
 
     Every value is checked before the file is made or an output goes on. Setting `stop`, from any thread,
     ends the run in order. Any exception, Ctrl-C too, is raised once the output is off and the file says
-    what happened. If the output cannot be switched off, OutputLiveError is raised instead.
+    what happened; its `run_path` is that file. If the output cannot be switched off, OutputLiveError is raised
+    instead.
 
     `on_point` gets each point once it is on disk, and again if the instrument flags it later. `on_note`
     gets what the user should know; by default it is logged as a warning. `on_output` gets True before the
@@ -134,8 +138,9 @@ class _Engine:
                     self._record_failure(error, writer)
                     raise
                 writer.finish(outcome, message)
+                self._note(writer.mishap)
         return Run(
-            path=path,
+            path=writer.path,
             outcome=outcome,
             message=message,
             points=self._points,
@@ -235,7 +240,7 @@ class _Engine:
 
     def _note(self, *notes: str) -> None:
         for note in notes:
-            if note not in self._notes:
+            if note and note not in self._notes:
                 self._notes.append(note)
                 self._on_note(note)
 
@@ -245,7 +250,10 @@ class _Engine:
             writer.finish(outcome, str(error) or type(error).__name__)
         if not isinstance(error, OutputLiveError):
             error.add_note("The output is at 0 V and off.")
-        error.add_note(f"Points saved in {writer.path}: {self._points}.")
+        if writer.mishap:
+            error.add_note(writer.mishap)
+        error.add_note(f"{POINTS_SAVED} {writer.path}: {self._points}.")
+        vars(error)["run_path"] = writer.path
 
 
 def _as_curve(points: Sequence[Point], device: Device, settings: Mapping[str, Any]) -> Curve:

@@ -1,5 +1,6 @@
 """The resistance of the leads and the instrument, from a sweep across shorted probes."""
 
+import logging
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from schottkylab.sim import DiodeModel
 
 __all__ = ["LeadResistance", "measure_lead_resistance"]
+
+log = logging.getLogger(__name__)
 
 # The 6487's 2.5 mA limit protects its input by itself.
 _COMPLIANCE_A = {"6487": 2.5e-3, "4200": 20e-3}
@@ -62,8 +65,10 @@ def measure_lead_resistance(
     with tempfile.TemporaryDirectory() as scratch, station.connect(Device(name="leads")) as link:
         path = Path(output or Path(scratch, "leads.h5"))
         # Here a short is what is wanted, so the verdict is no news.
-        acquire(link.driver, curves, path, device=Device(name="leads"), truth=link.truth, on_note=lambda _: None)
-        measured = read(path)
+        run = acquire(link.driver, curves, path, device=Device(name="leads"), truth=link.truth, on_note=lambda _: None)
+        if run.path != path:
+            log.warning("%s could not be kept. The sweep is in %s.", path, run.path)
+        measured = read(run.path)
     volts = np.concatenate([curve.voltage_V[curve.flags == 0] for curve in measured])
     amps = np.concatenate([curve.reading[curve.flags == 0] for curve in measured])
     if np.unique(volts).size < 3 or np.ptp(amps) == 0:

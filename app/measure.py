@@ -169,10 +169,11 @@ def _measure(
         # Nothing may delay the warning of a live output.
         if report and has_points and not isinstance(error, OutputLiveError):
             with suppress(KeyboardInterrupt):
+                path = getattr(error, "run_path", path)
                 if report_path := write_results([path], path).get("report_path"):
                     error.add_note(f"Report: {report_path}")
         raise
-    results = write_results([path], path) if report and has_points else {}
+    results = write_results([run.path], run.path) if report and has_points else {}
     if "analysis_error" in results:
         on_note(results["analysis_error"])
     return MeasuredRun(**vars(run), **results)

@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 
 Answer = Literal["measure", "skip", "repeat", "quit"]
 
+HOW_TO_RESUME = "What was measured is kept. To go on, run the recipe again with --resume."
+
 # On RS-232: the bits of a character, and the characters of the 6487's replies to READ? and to other queries.
 _CHARACTER_BITS = 10
 _READING_CHARACTERS = 57
@@ -148,7 +150,7 @@ class _Runner:
             outcome = self._go_through(pending, confirm_end)
         except BaseException as error:
             if self.folder.path.is_dir():
-                error.add_note("What was measured is kept. To go on, run the recipe again with --resume.")
+                error.add_note(HOW_TO_RESUME)
             raise
         files = [file for step in steps for file in self.folder.latest(step)]
         results = write_results(files, self.folder.results_name) if report and files else {}
@@ -225,6 +227,7 @@ class _Runner:
                 clock=clock,
             )
             self.estimated_s += clock.skipped_s + self._instrument_time_s(connection)
+        self.folder.keep(step, curve, run.path)
         return run
 
     def _instrument_time_s(self, connection: Connection) -> float:

@@ -10,12 +10,15 @@ from pathlib import Path
 from schottkylab.acquisition import CV, IV, Recipe, Step
 from schottkylab.acquisition.pacing import STOPPED_ON_REQUEST
 from schottkylab.storage import InputError, read
+from schottkylab.storage.durable_file import RESCUED
 
 # The key under which a run file's recipe holds the whole study, as TOML.
 RECIPE_KEY = "recipe_toml"
 
 _SIMULATED = "simulated_"
-_RUN_FILE = re.compile(rf"(?P<stem>(?:{_SIMULATED})?\d{{3,}}_(?:.*_)?(?:iv|cv)[^_]*)(?:_take(?P<take>\d+))?\.h5")
+_RUN_FILE = re.compile(
+    rf"(?P<stem>(?:{_SIMULATED})?\d{{3,}}_(?:.*_)?(?:iv|cv)[^_]*)(?:_take(?P<take>\d+))?(?:{RESCUED}\d*)?\.h5"
+)
 # These say how to reach the instrument, and so may change between sittings.
 CONNECTION_KEYS = {"address", "visa_library", "baud_rate"}
 
@@ -38,7 +41,8 @@ class StudyFolder:
         self._takes: dict[Path, _Take] = {}
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file. Give -o a folder for the runs.")
-        for file in sorted(path.iterdir()) if path.is_dir() else ():
+        # A take's last rescued copy has the longest name, and takes the place of those before it.
+        for file in sorted(path.iterdir(), key=lambda item: (len(item.name), item)) if path.is_dir() else ():
             if match := _RUN_FILE.fullmatch(file.name):
                 self._check_kind(file, file.name.startswith(_SIMULATED))
                 self._files[match["stem"]][int(match["take"] or 1)] = file
@@ -59,6 +63,11 @@ class StudyFolder:
         path = self._files[stem][number] = self.path / (f"{stem}_take{number}.h5" if number > 1 else f"{stem}.h5")
         return path
 
+    def keep(self, step: Step, curve: IV | CV, path: Path) -> None:
+        """Note where the curve's latest take has ended up."""
+        takes = self._files[self._prefix + step.file_stem(curve)]
+        takes[max(takes)] = path
+
     def unfinished(self, step: Step) -> tuple[IV | CV, ...]:
         """The step's curves whose latest take is missing, or was cut short."""
         takes = ((curve, self._takes_of(step, curve)) for curve in step.curves)
@@ -71,9 +80,11 @@ class StudyFolder:
 
     def write_manifest(self) -> None:
         """List the takes that count, if others lie beside them, for `analyze --manifest`."""
-        if any(len(takes) > 1 for takes in self._files.values()):
+        is_rescued = any(RESCUED in file.name for takes in self._files.values() for file in takes.values())
+        if is_rescued or any(len(takes) > 1 for takes in self._files.values()):
             with (self.path / f"{self._prefix}last-takes.csv").open("w", encoding="utf-8", newline="") as file:
-                rows = [(run.name, "") for step in self._recipe.steps for run in self.latest(step)]
+                runs = (run for step in self._recipe.steps for run in self.latest(step))
+                rows = [(run.name if run.parent == self.path else run, "") for run in runs]
                 csv.writer(file).writerows([("file", "device"), *rows])
 
     def _takes_of(self, step: Step, curve: IV | CV) -> list[Path]:

@@ -4,15 +4,11 @@ The HDF5 structure never changes in place. It is built in memory, with room for 
 on disk whole. A point then only replaces bytes in that room, so the file is valid at every moment.
 """
 
-import errno
 import io
 import json
 import math
 import os
-import secrets
 import struct
-import sys
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -25,6 +21,7 @@ import numpy as np
 from schottkylab import __version__
 from schottkylab.storage.curve import Flag
 from schottkylab.storage.device import Device
+from schottkylab.storage.durable_file import NO_SPACE, DurableFile
 from schottkylab.storage.errors import InputError
 from schottkylab.storage.run_format import (
     DATASETS,
@@ -42,7 +39,6 @@ _COLUMNS = {
 }
 # Bytes kept free for the end of the run. The outcome is written last.
 _ENDING_BYTES = {"message": 4096, "end_time": 40, "outcome": 32}
-_REPLACE_ATTEMPTS = 20
 
 
 class RunWriter:
@@ -50,6 +46,7 @@ class RunWriter:
 
     `instrument`, `recipe` and a curve's `settings` are stored as JSON. `truth` marks the run as
     simulated. An exception that leaves the block before `finish` is recorded as the outcome.
+    If another program replaces or holds the file, the run goes on in a new one, and `path` changes.
     """
 
     def __init__(
@@ -63,8 +60,6 @@ class RunWriter:
     ) -> None:
         import h5py
 
-        self.path = Path(path)
-        self._draft = self.path.parent / f".{self.path.name}.{secrets.token_hex(4)}.tmp"
         self._curves = self._points = self._capacity = 0
         self._columns: tuple[str, ...] = ()
         self._offsets: dict[str, int] = {}
@@ -73,8 +68,17 @@ class RunWriter:
         with h5py.File(image, "w") as root:
             _describe_run(root, device, instrument, recipe, truth)
             self._ending_offsets = {name: root["entry"][name].id.get_offset() for name in _ENDING_BYTES}
-        self._create(image.getvalue())
-        self._file = _open_in_place(self.path)
+        self._file = _create(Path(path), image.getvalue())
+
+    @property
+    def path(self) -> Path:
+        """Where the run is now."""
+        return self._file.path
+
+    @property
+    def mishap(self) -> str:
+        """What another program did to the file, and where the points are. Empty if it was left alone."""
+        return self._file.mishap
 
     def begin_curve(self, name: str, kind: Literal["iv", "cv"], capacity: int, *, settings: Mapping[str, Any]) -> None:
         """Start a curve, and reserve disk space for `capacity` points. More than that still fit."""
@@ -121,28 +125,30 @@ class RunWriter:
             with self._rebuilding() as root:
                 offsets = _reserve(root[curve_group(self._curves)], self._columns, 2 * self._capacity)
             self._offsets, self._capacity = offsets, 2 * self._capacity
-        with self._syncing():
-            for column in self._columns:
-                value = struct.pack("<d", values.get(column, math.nan))
-                self._put(self._offsets[column] + 8 * self._points, value)
-            self._put(self._offsets["flags"] + 2 * self._points, struct.pack("<H", flags))
-            # The count goes last, so that it never covers a point that is half written.
-            self._put(self._offsets["points"], struct.pack("<q", self._points + 1))
-            self._points += 1
+        changes = [
+            (self._offsets[column] + 8 * self._points, struct.pack("<d", values.get(column, math.nan)))
+            for column in self._columns
+        ]
+        changes.append((self._offsets["flags"] + 2 * self._points, struct.pack("<H", flags)))
+        # The count goes last, so that it never covers a point that is half written.
+        changes.append((self._offsets["points"], struct.pack("<q", self._points + 1)))
+        self._file.patch(changes)
+        self._points += 1
 
     def set_flags(self, index: int, flags: int) -> None:
         """Replace the flags of a stored point of the latest curve, for an instrument that reports them late."""
         if not 0 <= index < self._points:
             raise InputError(f"There is no point {index} to flag; the curve holds {self._points}.")
-        with self._syncing():
-            self._put(self._offsets["flags"] + 2 * index, struct.pack("<H", flags))
+        self._file.patch([(self._offsets["flags"] + 2 * index, struct.pack("<H", flags))])
 
     def finish(self, outcome: str, message: str = "") -> None:
         """Record how the run ended: completed, stopped, interrupted or failed. Needs no new disk space."""
         texts = {"message": message, "end_time": _now(), "outcome": outcome}
-        with self._syncing():
-            for name, size in _ENDING_BYTES.items():
-                self._put(self._ending_offsets[name], _storable(texts[name]).encode()[:size].ljust(size, b"\0"))
+        self._file.patch(
+            (self._ending_offsets[name], _storable(texts[name]).encode()[:size].ljust(size, b"\0"))
+            for name, size in _ENDING_BYTES.items()
+        )
+        self._file.verify()
         self._finished = True
 
     def close(self) -> None:
@@ -163,66 +169,27 @@ class RunWriter:
         finally:
             self.close()
 
-    def _create(self, image: bytes) -> None:
-        """The file gets its name only once it is whole."""
-        taken = InputError(f"{self.path} exists already, and a run is never overwritten. Choose another name.")
-        try:
-            if self.path.exists():
-                raise taken
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            file = self._draft.open("xb")
-        except OSError as error:
-            raise InputError(f"Cannot create {self.path}: {error.strerror}. Choose another place.") from None
-        try:
-            with self._naming_the_file():
-                _write_whole(file, image)
-                _name_without_replacing(self._draft, self.path)
-        except FileExistsError:
-            raise taken from None
-        finally:
-            self._draft.unlink(missing_ok=True)
-
-    @contextmanager
-    def _naming_the_file(self) -> Iterator[None]:
-        """A failed write says neither which file it was for, nor what to do."""
-        try:
-            yield
-        except OSError as error:
-            if error.errno and not error.filename:
-                error.filename = str(self.path)
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                error.add_note("Free some space, or choose another drive.")
-            raise
-
-    @contextmanager
-    def _syncing(self) -> Iterator[None]:
-        with self._naming_the_file():
-            yield
-            os.fsync(self._file.fileno())
-
-    def _put(self, offset: int, data: bytes) -> None:
-        self._file.seek(offset)
-        if self._file.write(data) != len(data):
-            raise OSError(f"The disk took only part of a write to {self.path}.")
-
     @contextmanager
     def _rebuilding(self) -> Iterator[Any]:
         """A copy of the file to change in memory, which then takes the file's place in one step."""
         import h5py
 
-        self._file.seek(0)
-        image = io.BytesIO(self._file.readall())
+        image = io.BytesIO(self._file.contents)
         with h5py.File(image, "r+") as root:
             yield root
-        try:
-            with self._naming_the_file():
-                _write_whole(self._draft.open("wb"), image.getvalue())
-            self._file.close()  # Windows cannot replace an open file.
-            _replace(self._draft, self.path)
-        finally:
-            if self._file.closed:
-                self._file = _open_in_place(self.path)
-            self._draft.unlink(missing_ok=True)
+        self._file.replace(image.getvalue())
+
+
+def _create(path: Path, image: bytes) -> DurableFile:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileExistsError):
+            return DurableFile(path, image)
+    except OSError as error:
+        if error.errno in NO_SPACE:
+            raise
+        raise InputError(f"Cannot create {path}: {error.strerror}. Choose another place.") from None
+    raise InputError(f"{path} exists already, and a run is never overwritten. Choose another name.")
 
 
 def _describe_run(
@@ -291,50 +258,3 @@ def _json(values: Mapping[str, Any]) -> str:
         return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
     return _storable(json.dumps(values, default=plain, ensure_ascii=False))
-
-
-def _write_whole(file: io.BufferedWriter, image: bytes) -> None:
-    with file:
-        file.write(image)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-def _name_without_replacing(draft: Path, path: Path) -> None:
-    try:
-        os.link(draft, path)
-    except FileExistsError:
-        raise
-    except OSError:  # FAT and some network drives have no links, so the name is claimed with an empty file.
-        path.touch(exist_ok=False)
-        _replace(draft, path)
-
-
-def _replace(draft: Path, path: Path) -> None:
-    for attempts_left in reversed(range(_REPLACE_ATTEMPTS)):
-        try:
-            draft.replace(path)
-            return
-        except PermissionError:  # On Windows a virus scanner holds a new file for a moment.
-            if not attempts_left:
-                raise
-            time.sleep(0.1)
-
-
-def _open_in_place(path: Path) -> io.FileIO:
-    file = io.FileIO(path, "r+")
-    with suppress(OSError):  # Some network drives can do neither of these.
-        if sys.platform == "win32":
-            import msvcrt
-
-            # An HDF5 viewer's lock would block our writes. Holding a byte past the end keeps it off.
-            file.seek(2**31 - 2)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            # The file's name must survive a power cut too.
-            folder = os.open(path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
-    return file

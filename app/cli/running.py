@@ -2,7 +2,8 @@
 
 import sys
 import tempfile
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -51,7 +52,7 @@ def run(
         bar = stack.enter_context(SweepBar())
         study = run_recipe(
             recipe,
-            output or stack.enter_context(tempfile.TemporaryDirectory()),
+            output or stack.enter_context(_scratch_folder()),
             simulate=simulate,
             resume=resume,
             report=output is not None,
@@ -68,6 +69,23 @@ def run(
     _conclude(study, recipe)
     if operator.has_left or study.analysis_error:
         raise typer.Exit(FAILED)
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[str]:
+    """For a dry run without -o. An error must not point to the files in it, which are about to go."""
+    from schottkylab.acquisition.engine import POINTS_SAVED
+    from schottkylab.study import HOW_TO_RESUME
+
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            yield folder
+        except BaseException as error:
+            notes = getattr(error, "__notes__", [])
+            if kept := [note for note in notes if note.startswith((POINTS_SAVED, HOW_TO_RESUME))]:
+                notes[:] = [note for note in notes if note not in kept]
+                error.add_note("This was a dry run without -o, so nothing is kept.")
+            raise
 
 
 class _Operator:

@@ -12,7 +12,9 @@ from typer.testing import CliRunner
 
 from schottkylab import InputError, analyze, read, sim
 from schottkylab.cli import app
+from schottkylab.cli.sweep_bar import SweepBar
 from schottkylab.study import Recipe, RecipeError, run_recipe
+from tests.support import ROOT
 
 IV = {"start": 0, "stop": 0.3, "step": 0.05}
 
@@ -194,3 +196,16 @@ def test_iv_offers_the_same_care(command):
     (curve,) = read("a.h5")
     assert (result.exit_code, "light" in result.stderr, list(curve.flags[-2:])) == (0, True, [0, 1])
     assert [curve.metadata["recipe"][key] for key in ("points", "ramp_V_per_s", "settle_s")] == [45, 50, 1]
+
+
+def test_an_interrupted_dry_run_without_a_folder_does_not_say_that_its_points_are_kept(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(SweepBar, "show", interrupt)
+    result = CliRunner().invoke(app, ["run", str(ROOT / "examples/recipes/one-diode.toml"), "--simulate", "ideal"])
+    assert result.exit_code == 130
+    assert result.stderr.splitlines()[-2:] == [
+        "The output is at 0 V and off.",
+        "This was a dry run without -o, so nothing is kept.",
+    ]

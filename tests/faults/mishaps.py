@@ -10,7 +10,7 @@ from functools import partial
 
 from schottkylab.instruments import InstrumentError
 from schottkylab.sim import Fault
-from schottkylab.storage import RunWriter, run_writer
+from schottkylab.storage import durable_file
 
 # A closed terminal, or on Windows Ctrl-Break.
 HANG_UP = getattr(signal, "SIGHUP", None) or signal.SIGBREAK
@@ -95,9 +95,9 @@ def full_disk(*, in_place_too):
         no_space()
 
     def fill(patch):
-        patch.setattr(run_writer, "_write_whole", write_half)
+        patch.setattr(durable_file, "_write_whole", write_half)
         if in_place_too:
-            patch.setattr(RunWriter, "_put", no_space)
+            patch.setattr(durable_file, "_put", no_space)
 
     return lambda trial, step: trial.at(step, partial(fill, trial.patch))
 

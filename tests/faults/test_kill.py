@@ -12,7 +12,7 @@ import h5py
 import pytest
 
 from schottkylab import sim
-from schottkylab.storage import Device, InputError, RunWriter, read, run_writer
+from schottkylab.storage import Device, InputError, RunWriter, durable_file, read, run_writer
 from tests.faults.judge import check_points
 from tests.faults.victim import CURVES, MODES
 from tests.support import ROOT
@@ -81,7 +81,7 @@ def test_the_file_is_whole_between_any_two_lines_of_the_writer(tmp_path):
     path, acknowledged, images = tmp_path / "run.h5", [], {}
 
     def look(frame, *_):
-        if frame.f_code.co_filename != run_writer.__file__:
+        if frame.f_code.co_filename not in (run_writer.__file__, durable_file.__file__):
             return None
         if path.exists():
             images[path.read_bytes()] = list(acknowledged)
@@ -108,7 +108,7 @@ def test_the_file_is_whole_between_any_two_lines_of_the_writer(tmp_path):
 
 @pytest.mark.parametrize("has_links", [True, False])
 def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path, monkeypatch, has_links):
-    path, write_whole = tmp_path / "run.h5", run_writer._write_whole
+    path, write_whole = tmp_path / "run.h5", durable_file._write_whole
 
     def no_links(*_):
         raise OSError(errno.EPERM, "Operation not permitted")
@@ -117,7 +117,7 @@ def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path, monkeypatch, ha
         monkeypatch.setattr(os, "link", no_links)
     new_writer(tmp_path / "first.h5").close()
     assert curves_in(tmp_path / "first.h5") == []
-    monkeypatch.setattr(run_writer, "_write_whole", lambda *a: (path.write_bytes(b"theirs"), write_whole(*a)))
+    monkeypatch.setattr(durable_file, "_write_whole", lambda *a: (path.write_bytes(b"theirs"), write_whole(*a)))
     with pytest.raises(InputError, match="exists already"):
         new_writer(path)
     assert path.read_bytes() == b"theirs"
