@@ -9,7 +9,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, get_args
 
 Send = Callable[[bytes], None]
-FaultKind = Literal["ignore", "no_reply", "late", "garble", "split", "drop", "refuse", "interlock", "error", "call"]
+FaultKind = Literal[
+    "ignore", "no_reply", "late", "garble", "split", "drop", "refuse", "interlock", "error", "call", "close"
+]
 FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 
 _SPOIL_A_REPLY = ("no_reply", "late", "garble", "split")
@@ -72,6 +74,7 @@ class Line:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.hung_up = False  # until the server has dropped its clients
+        self.in_order = False  # whether it hangs up with an orderly close, instead of a reset
         self.refusing = False
         self._spoilers: list[Fault] = []
         self._under_way: dict[Send, deque[tuple[float, bytes]]] = {}
@@ -82,7 +85,8 @@ class Line:
         for fault in struck:
             if fault.kind in _SPOIL_A_REPLY and fault not in self._spoilers:
                 self._spoilers.append(fault)
-            self.hung_up |= fault.kind in ("drop", "refuse")
+            self.hung_up |= fault.kind in ("drop", "refuse", "close")
+            self.in_order |= fault.kind == "close"
             self.refusing |= fault.kind == "refuse"
         return struck
 

@@ -185,10 +185,11 @@ class Server(Generic[InstrumentT]):
             self._listening = True
         if line.hung_up:
             for client in list(self._clients):
-                with contextlib.suppress(OSError):  # a reset, which the client notices at once
-                    client.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _LINGER_NOT)
+                if not line.in_order:
+                    with contextlib.suppress(OSError):  # a reset
+                        client.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _LINGER_NOT)
                 self._drop(client)
-            line.hung_up = False
+            line.hung_up = line.in_order = False
 
     def _exchange(self, timeout_s: float) -> bool:
         """Wait for traffic and take it in. False if there was none."""

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from schottkylab.sim.bench import Bench
 from schottkylab.sim.instrument import CommandError
+from schottkylab.sim.k4200.fixture import Fixture
 from schottkylab.sim.k4200.options import Options4200
 from schottkylab.sim.k4200.pages import linear_levels
+from schottkylab.sim.k4200.switches import Switches
 from schottkylab.sim.k4200.syntax import (
     BAD_ARGUMENT,
     BAD_SETUP,
@@ -35,6 +37,9 @@ _CURRENT_OVERFLOW = 0x00010000
 # Assumed: rms noise at normal speed, as a fraction of the signal and of the range, and the time of a reading.
 _NOISE_OF_SIGNAL, _NOISE_OF_RANGE, _NORMAL_READING_S = 5e-5, 2e-6, 0.04
 _DIGITS = 7
+# Assumed too: the time that compensation takes, and how much more noise the ammeter picks up on a chuck.
+COMPENSATION_S = 20.0
+_NOISE_OF_CHUCK = 10.0
 
 
 @dataclass
@@ -49,7 +54,9 @@ class _Settings:
     bias_V: float = 0.0
     offset_V: float = 0.0
     biased_terminal: float = 1
+    cable: float = 1.5
     open_corrected: bool = False
+    short_corrected: bool = False
     standby: bool = False
     soak_V: float = 0.0
     soak_s: float = 0.0
@@ -71,7 +78,10 @@ class _Point(NamedTuple):
 
 
 class Cvu:
-    def __init__(self, bench: Bench, options: Options4200, status: StatusByte) -> None:
+    def __init__(self, bench: Bench, options: Options4200, status: StatusByte, switches: Switches) -> None:
+        self._fixture = Fixture(bench, options, switches)
+        self._is_enabled = True
+        self._ac_source = 1  # which no reset is known to restore
         self._bench, self._options, self._status = bench, options, status
         self._points: list[_Point] = []
         self._running = False
@@ -80,6 +90,7 @@ class Cvu:
 
     def reset(self) -> None:
         self.on = False
+        self._is_enabled |= self._options.reset_enables_cvu
         self._level_V = 0.0
         self._settings = _Settings(standby=self._options.standby_by_default)
         self.on_change()
@@ -115,12 +126,8 @@ class Cvu:
             "SAMPLE:INTERVAL": ("sample_interval_s", seconds),
             "STANDBY": ("standby", Arguments.flag),
             "CONFIG:DCVHI": ("biased_terminal", partial(Arguments.one_of, allowed=(1, 2))),
-            "CONFIG:ACVHI": (None, partial(Arguments.one_of, allowed=(1, 2))),
             "CHANNEL": (None, partial(Arguments.one_of, allowed=(1,))),
-            **dict.fromkeys(
-                ("LENGTH", "CABLE:COMP:OPEN", "CABLE:COMP:SHORT"),
-                (None, partial(Arguments.one_of, allowed=_CABLE_LENGTHS)),
-            ),
+            "LENGTH": ("cable", partial(Arguments.one_of, allowed=_CABLE_LENGTHS)),
         }
         columns: dict[str, Callable[[_Point], str]] = {
             "Z": lambda point: f"{_spell(point.primary)};{_spell(point.secondary)}",
@@ -137,8 +144,11 @@ class Cvu:
             "DCV": self._set_bias,
             "OUTPUT": self._set_output,
             "CORRECT": self._set_corrections,
+            "CONFIG:ACVHI": self._set_ac_source,
+            "CABLE:COMP:OPEN": partial(self._compensate, "open"),
+            "CABLE:COMP:SHORT": partial(self._compensate, "short"),
             "CABLE:COMP:LOAD": _compensate_load,
-            "CABLE:COMP:MEASCUSTOM": without_arguments(lambda: None),
+            "CABLE:COMP:MEASCUSTOM": without_arguments(self._fixture.measure_custom_cable),
             "SWEEP:DCV": self._sweep_bias,
             "SWEEP:LISTDCV": self._list_biases,
             "BIAS:DCV:SAMPLE": self._sample,
@@ -158,7 +168,7 @@ class Cvu:
             self.on_change()
 
     def _apply(self, level_V: float, *, on: bool = True) -> None:
-        self._level_V, self.on = level_V, on
+        self._level_V, self.on = level_V, on and (self._is_enabled or self._options.reset_enables_cvu)
         self.on_change()
 
     def _frequency_Hz(self, arguments: Arguments, index: int) -> float:
@@ -193,11 +203,21 @@ class Cvu:
             self._apply(bias_V, on=self.on or bias_V != 0)
 
     def _set_output(self, arguments: Arguments) -> None:
-        self._apply(self._settings.bias_V, on=arguments.expect(1).flag(0))
+        self._is_enabled = arguments.expect(1).flag(0)
+        self._apply(self._settings.bias_V, on=self._is_enabled)
+
+    def _set_ac_source(self, arguments: Arguments) -> None:
+        self._ac_source = arguments.expect(1).whole(0, 1, 2)
+
+    def _compensate(self, kind: str, arguments: Arguments) -> None:
+        self._fixture.acquire(kind, arguments.expect(1).one_of(0, _CABLE_LENGTHS))
+        if self._options.compensation_shows_busy:
+            self._bench.timeline.start(self._status.take_time(COMPENSATION_S))
 
     def _set_corrections(self, arguments: Arguments) -> None:
         corrections = [arguments.expect(3).flag(index) for index in range(3)]
         self._settings.open_corrected |= corrections[0]  # only a reset turns a correction off
+        self._settings.short_corrected |= corrections[1]
 
     def _choose_biases(self, test: str, biases_V: tuple[float, ...]) -> None:
         if max(map(abs, biases_V)) > _MOST_BIAS_V:
@@ -247,6 +267,7 @@ class Cvu:
         sampling, started_s = settings.test == "samples", timeline.now_s
         self._running = True
         try:
+            yield from self._status.begin_test()
             self._apply(settings.soak_V)
             yield settings.sample_hold_s if sampling else settings.soak_s
             for bias_V, frequency_Hz in plan:
@@ -280,18 +301,21 @@ class Cvu:
 
     def _measure(self, frequency_Hz: float, time_s: float) -> _Point:
         settings, options, omega = self._settings, self._options, 2 * math.pi * frequency_Hz
-        stray_F = 0.0 if settings.open_corrected else options.stray_capacitance_F
-        admittance_S = 1 / self._bench.impedance_ohm(self.voltage_V, frequency_Hz) + 1j * omega * stray_F
+        admittance_S = self._fixture.admittance_S(self.voltage_V, frequency_Hz)
         signal_A = abs(admittance_S) * settings.drive_V
         range_A = settings.range_A or next((top_A for top_A in _RANGES_A if signal_A <= top_A), _RANGES_A[-1])
-        status = _RANGES_A.index(range_A)
+        status = _RANGES_A.index(range_A) | options.extra_cvu_status
         if signal_A > range_A:
             status |= _CURRENT_OVERFLOW
             pair = (options.overflow_value, options.overflow_value)
         else:
             rms_A = math.hypot(_NOISE_OF_SIGNAL * signal_A, _NOISE_OF_RANGE * range_A)
             rms_S = rms_A / settings.drive_V * options.noise_factor / math.sqrt(settings.effort)
+            rms_S *= _NOISE_OF_CHUCK if options.chuck == ("low" if self._ac_source == 1 else "high") else 1
             admittance_S += complex(self._bench.noise(rms_S), self._bench.noise(rms_S))
+            admittance_S = self._fixture.corrected_S(
+                admittance_S, frequency_Hz, settings.cable, settings.open_corrected, settings.short_corrected
+            )
             pair = _in_model(settings.model, admittance_S, omega, radians=options.theta_in_radians)
         return _Point(*pair, self._level_V, frequency_Hz, time_s, status)
 

@@ -9,11 +9,12 @@ from schottkylab.sim.bench import Bench
 from schottkylab.sim.faults import Send
 from schottkylab.sim.instrument import CommandError, SimulatedInstrument
 from schottkylab.sim.k4200 import syntax
-from schottkylab.sim.k4200.cvu import Cvu
+from schottkylab.sim.k4200.cvu import COMPENSATION_S, Cvu
 from schottkylab.sim.k4200.options import Options4200
 from schottkylab.sim.k4200.pages import Pages
 from schottkylab.sim.k4200.smus import Smus
 from schottkylab.sim.k4200.sweeper import Sweeper
+from schottkylab.sim.k4200.switches import Switches
 from schottkylab.sim.k4200.syntax import Arguments, Handler, without_arguments
 from schottkylab.sim.timeline import Job
 
@@ -34,13 +35,14 @@ class Simulated4200(SimulatedInstrument):
         self.options = options
         self._page = ""
         self._last_error = ""
-        self._messages: deque[tuple[str, Send]] = deque()
+        self._messages: deque[tuple[float, str, Send]] = deque()  # each with the time when it is parsed
         self._replying = False
         self._status = syntax.StatusByte(options)
-        self._smus = Smus(bench, options, self._status)
+        self._switches = Switches(bench.timeline, options, self._status)
+        self._smus = Smus(bench, options, self._status, self._switches)
         self._pages = Pages(self._smus, options)
         self._sweeper = Sweeper(bench.timeline, self._smus, self._pages, options, self._status)
-        self._cvu = Cvu(bench, options, self._status)
+        self._cvu = Cvu(bench, options, self._status, self._switches)
         self._smus.on_change = self._cvu.on_change = lambda: bench.note_voltage(self.output_voltage_V)
         self._handlers = self._collect_handlers()
 
@@ -68,7 +70,8 @@ class Simulated4200(SimulatedInstrument):
     def _receive(self, unread: bytearray, send: Send) -> None:
         # On Ethernet only NUL ends a message: a client that sends LF is never answered.
         while end := re.search(b"[\0\r\n]" if self.options.gpib else b"\0", unread):
-            self._messages.append((unread[: end.start()].decode("ascii", "replace"), send))
+            due_s = self._bench.timeline.now_s + self.options.parser_lag_s * self._bench.timeline.real_time
+            self._messages.append((due_s, unread[: end.start()].decode("ascii", "replace"), send))
             del unread[: end.end()]
             self.advance()
             if self.line.hung_up:
@@ -83,7 +86,9 @@ class Simulated4200(SimulatedInstrument):
             wait_s = self._bench.timeline.advance()
             if self._replying or not self._messages:
                 return wait_s
-            self._answer(*self._messages.popleft())
+            if (lag_s := self._messages[0][0] - self._bench.timeline.now_s) > 0:
+                return min(wait_s, lag_s)
+            self._answer(*self._messages.popleft()[1:])
 
     def _answer(self, message: str, send: Send) -> None:
         """One reply for each message: its last data, or else ACK, whether or not it was accepted."""
@@ -100,6 +105,8 @@ class Simulated4200(SimulatedInstrument):
                     return
                 break
             data = data if result is None else result
+            if mnemonic.startswith(":CVU:CABLE") and not self.options.compensation_shows_busy:
+                measuring_s += COMPENSATION_S
             if mnemonic in ("TI", "TV", ":CVU:MEASZ?"):
                 measuring_s += (self._smus if mnemonic[0] == "T" else self._cvu).reading_time_s
         if measuring_s and not self._bench.timeline.busy:
@@ -122,7 +129,7 @@ class Simulated4200(SimulatedInstrument):
             self.line.transmit(send, data.encode("ascii"), (terminator or "\n").encode())
 
     def _look_up(self, mnemonic: str) -> Handler:
-        if mnemonic not in self._handlers:
+        if mnemonic not in self._handlers or mnemonic in self.options.unknown_commands:
             raise CommandError(syntax.UNKNOWN_COMMAND)
         allowed = mnemonic in _ALLOWED_WHEN_BUSY or (
             mnemonic.startswith(":ERROR") and self.options.error_query_when_busy
@@ -167,6 +174,8 @@ class Simulated4200(SimulatedInstrument):
         pages = self._pages.commands()
         by_page: dict[str, dict[str, Handler]] = {
             **pages,
+            "SS": pages["SS"] | {"RP": self._switches.set_rpm},
+            "UL": {"EX": self._switches.run_module},
             "": anywhere | pages[""],
             "US": self._smus.user_commands(),
             "MD": {"ME": self._sweeper.measure},
@@ -186,10 +195,12 @@ class Simulated4200(SimulatedInstrument):
         kind = "HP" * options.high_power + "SMU" + "PA" * options.preamps
         fields = [f"{kind}{number}" for number in range(1, options.smu_count + 1)]
         fields += [""] * (_SLOTS - options.smu_count) * options.empty_option_fields
-        return ",".join(fields + ["CVU1"] * bool(options.cvu))
+        fields += ["PMU1RPM1-2"] * options.rpms
+        return ",".join(fields + ["CVU1"] * bool(options.cvu and options.lists_cvu))
 
     def _status_byte(self) -> int:
-        return self._status.bits | syntax.BUSY * self._bench.timeline.busy
+        is_busy = self._bench.timeline.busy and self.options.busy_bit and not self._status.hides_busy
+        return self._status.bits | syntax.BUSY * is_busy
 
     def _poll(self) -> str:
         return str(self.serial_poll() if self.options.poll_clears_status else self._status_byte())
@@ -201,13 +212,15 @@ class Simulated4200(SimulatedInstrument):
         if not self.options.poll_clears_status:
             self._status.bits = 0  # or nothing could ever clear an error's bit
 
-    def _reset(self) -> None:
+    def _reset(self) -> str | None:
+        self._switches.reset()
         self._smus.reset()
         self._pages.reset(factory_channels=self.options.reset_restores_channels)
         self._sweeper.reset()
         self._cvu.reset()
         self._status.withdraw_data()
         self._status.requests_service = self.options.requests_service
+        return "DONE" if self.options.answers_reset and self.options.gpib else None
 
     def _set_service_request(self, arguments: Arguments) -> None:
         self._status.requests_service = arguments.expect(1).flag(0)

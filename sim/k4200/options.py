@@ -51,3 +51,18 @@ class Options4200:
     last_point_clamped: bool = False
     hexadecimal_cvu_status: bool = False
     theta_in_radians: bool = False
+
+    rpms: bool = False
+    cviv: bool = False
+    chuck: Literal["high", "low"] | None = None
+    compensation_stored: bool = True
+    compensation_shows_busy: bool = True
+    one_quantity_per_source: bool = False
+    reset_enables_cvu: bool = True
+    busy_bit: bool = True
+    start_delay_s: Annotated[float, Field(ge=0)] = 0.0
+    parser_lag_s: Annotated[float, Field(ge=0)] = 0.0
+    answers_reset: bool = False
+    lists_cvu: bool = True
+    extra_cvu_status: Annotated[int, Field(ge=0)] = 0
+    unknown_commands: tuple[str, ...] = ()

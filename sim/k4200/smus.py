@@ -9,6 +9,7 @@ from typing import NamedTuple
 from schottkylab.sim.bench import Bench
 from schottkylab.sim.instrument import CommandError
 from schottkylab.sim.k4200.options import Options4200
+from schottkylab.sim.k4200.switches import Switches
 from schottkylab.sim.k4200.syntax import (
     BAD_ARGUMENT,
     NO_SUCH_SMU,
@@ -71,7 +72,9 @@ class Reading(NamedTuple):
 class Smus:
     """SMU1 holds the anode. The cathode is on SMU2 or ground, and any other SMU is left open."""
 
-    def __init__(self, bench: Bench, options: Options4200, status: StatusByte) -> None:
+    def __init__(self, bench: Bench, options: Options4200, status: StatusByte, switches: Switches) -> None:
+        self._switches = switches
+        self._measured: dict[int, str] = {}  # each SMU's first quantity since its source was set
         self.outputs: dict[int, Output] = {}
         self.emulates_4145 = options.emulates_4145
         self.most_amps = 1.05 if options.high_power else 0.105
@@ -120,7 +123,7 @@ class Smus:
     def apply(self, outputs: dict[int, Output]) -> None:
         self.outputs.update({number: self._interlocked(output) for number, output in outputs.items()})
         self.on_change()
-        if self.outputs:
+        if self.outputs and self._switches.connect("SMU"):
             (anode_V, anode_limit_A), (cathode_V, cathode_limit_A) = self._ends(self.outputs)
             self._bench.note_circuit(anode_V - cathode_V, min(anode_limit_A, cathode_limit_A))
 
@@ -175,19 +178,24 @@ class Smus:
         aims = {number: self._as_limited_voltage(output) for number, output in outputs.items()}
         # Each as (voltage, current, whether its current limit acts). An open SMU reaches its aim.
         states = {number: (aim_V, 0.0, limit_A == 0) for number, (aim_V, limit_A) in aims.items()}
-        (anode_V, anode_limit_A), (cathode_V, cathode_limit_A) = self._ends(outputs)
-        point = self._bench.drive(anode_V - cathode_V, min(anode_limit_A, cathode_limit_A))
-        anode_limits = point.limited and anode_limit_A <= cathode_limit_A
-        cathode_limits = point.limited and not anode_limits
-        states[1] = (cathode_V + point.voltage_V if anode_limits else anode_V, point.current_A, anode_limits)
-        if self._options.cathode != "ground":
-            held_V = anode_V - point.voltage_V if cathode_limits else cathode_V
-            states[2] = (held_V, -point.current_A, cathode_limits)
+        if self._switches.connect("SMU"):
+            states |= self._through_the_diode(outputs)
         return {
             number: Terminal(voltage_V, current_A, limited == (outputs[number].quantity == "V"))
             for number, (voltage_V, current_A, limited) in states.items()
             if number in outputs
         }
+
+    def _through_the_diode(self, outputs: dict[int, Output]) -> dict[int, tuple[float, float, bool]]:
+        (anode_V, anode_limit_A), (cathode_V, cathode_limit_A) = self._ends(outputs)
+        point = self._bench.drive(anode_V - cathode_V, min(anode_limit_A, cathode_limit_A))
+        anode_limits = point.limited and anode_limit_A <= cathode_limit_A
+        cathode_limits = point.limited and not anode_limits
+        states = {1: (cathode_V + point.voltage_V if anode_limits else anode_V, point.current_A, anode_limits)}
+        if self._options.cathode != "ground":
+            held_V = anode_V - point.voltage_V if cathode_limits else cathode_V
+            states[2] = (held_V, -point.current_A, cathode_limits)
+        return states
 
     def user_commands(self) -> dict[str, Handler]:
         return {
@@ -223,6 +231,7 @@ class Smus:
             largest = codes[code] * _OVERRANGE
         level, compliance = arguments.signed(2, largest), self.compliance(arguments, 3, quantity)
         self.apply({number: Output(quantity, level, compliance)})
+        self._measured.pop(number, None)
         self._status.withdraw_data()
 
     def _map(self, arguments: Arguments) -> None:
@@ -257,6 +266,8 @@ class Smus:
                 raise CommandError(NOT_MAPPED)
             number = channel - 2
         letter, value = self.measure(self.present(number), quantity, self.terminals())
+        if self._measured.setdefault(number, quantity) != quantity and self._options.one_quantity_per_source:
+            letter, value = "N", 0.0
         self._status.announce_data()
         text = spell_number(value, self.digits or 7, plus_sign=self._options.plus_sign, engineering=True)
         return f"{letter}{chr(ord('A') + channel - 1)}{quantity}{text}"

@@ -60,6 +60,7 @@ class Sweeper:
     def _run(self, steps: list[dict[int, Output]], *, repeats: bool) -> Job:
         self._running, self._timeline.endless = True, repeats
         try:
+            yield from self._status.begin_test()
             yield from self._sweep(steps)
             while repeats:
                 self._status.announce_end_of_test()

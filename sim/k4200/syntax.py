@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 
 from schottkylab.sim.instrument import DECIMAL_NUMBER, CommandError, split_unquoted
 from schottkylab.sim.k4200.options import Options4200
+from schottkylab.sim.timeline import Job
 
 BAD_ARGUMENT, UNKNOWN_COMMAND, BAD_SETUP, WRONG_PAGE, NOT_MAPPED = -993, -992, -991, -989, -988
 UNSUPPORTED, TEST_RUNNING, NO_SUCH_SMU, NOT_IN_SYSTEM_MODE, NOT_IN_USER_MODE = -986, -980, -979, -976, -975
@@ -24,7 +25,7 @@ ERROR_TEXTS = {
 }
 
 DATA_READY, SYNTAX_ERROR, BUSY, SERVICE_REQUEST = 1, 2, 16, 64
-PAGES = ("DE", "SS", "SM", "MD", "US")
+PAGES = ("DE", "SS", "SM", "MD", "US", "UL")
 MOST_READINGS = 4096
 
 _LONGEST_NUMBER = 12
@@ -36,6 +37,7 @@ class Arguments:
     """A command's arguments, each checked as it is read."""
 
     def __init__(self, text: str, *, long_numbers: bool = False) -> None:
+        self.text = text.strip()
         self._longest = len(text) if long_numbers else _LONGEST_NUMBER
         self._items = split_unquoted(text, ",") if text.strip() else []
 
@@ -124,8 +126,23 @@ class StatusByte:
 
     def __init__(self, options: Options4200) -> None:
         self.bits = 0
+        self.hides_busy = False
         self.requests_service = options.requests_service
         self._options = options
+
+    def begin_test(self) -> Job:
+        """The time between a trigger and the start of its test, in which the status shows nothing."""
+        self.hides_busy = True
+        try:
+            if self._options.start_delay_s:
+                yield self._options.start_delay_s
+        finally:
+            self.hides_busy = False
+
+    def take_time(self, seconds: float) -> Job:
+        """A routine that gives no data, but ends as a test does."""
+        yield seconds
+        self.announce_end_of_test()
 
     def announce_data(self) -> None:
         self.bits |= DATA_READY | SERVICE_REQUEST * self.requests_service

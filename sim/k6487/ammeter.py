@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from schottkylab.sim.bench import Bench
 from schottkylab.sim.instrument import CommandError
 from schottkylab.sim.k6487.options import Options6487
+from schottkylab.sim.k6487.pulses import Pulse, range_pulse, zero_check_pulse
 from schottkylab.sim.k6487.readings import Reading
 from schottkylab.sim.k6487.scpi import BOOLEAN, Choice, CommandTable, Kind, Number
 from schottkylab.sim.k6487.settings import Settings
@@ -40,6 +41,7 @@ _RISE_IN_TIME_CONSTANTS = math.log(9)  # 10 % to 90 %
 _CONVERSION_OVERHEAD_S = 0.8e-3
 _CLOCK_TICKS_PER_S, _CLOCK_WRAP_S = 1024, 100_000
 _OHMS_IN_COMPLIANCE = -9.9e36
+_CHARGED_F = 1e-10  # assumed: a metre of cable
 
 OVERFLOWED = 1
 _AVERAGED, _ZERO_CHECKED, _ZERO_CORRECTED = 1 << 1, 1 << 9, 1 << 10
@@ -66,6 +68,7 @@ class Ammeter:
     def __init__(self, bench: Bench, settings: Settings, options: Options6487, source: Source) -> None:
         self.line_frequency_Hz: int = options.line_frequency_Hz
         self.detects_line_frequency = True
+        self.pulses: list[Pulse] = []
         self._bench, self._settings, self._options, self._source = bench, settings, options, source
         self._median_window: deque[float] = deque()
         self._average_window: deque[float] = deque()
@@ -74,6 +77,7 @@ class Ammeter:
         self._input_A = self._step_A = 0.0
         self._step_at_s = -math.inf
         self._clock_origin_s = 0.0
+        self._switched = (settings.zero_check, settings.range_A)
         source.input_ohm = self._input_ohm
 
     @property
@@ -83,6 +87,28 @@ class Ammeter:
     def reset(self) -> None:
         self._zero_candidate_A = None
         self._restart_filters()
+
+    def note_switching(self, *, by_autorange: bool = False) -> None:
+        """Record the pulses of any change of zero check or range. If both changed, zero check went first."""
+        (was_checked, was_A), settings = self._switched, self._settings
+        self._switched = (settings.zero_check, settings.range_A)
+        now_s = self._bench.timeline.now_s
+        if settings.zero_check != was_checked:
+            self.pulses.append(zero_check_pulse(now_s, was_A))
+        if settings.range_A != was_A:
+            input_A = self._arriving_A(self._source.operating_point().current_A)
+            self.pulses += range_pulse(now_s, was_A, settings.range_A, input_A, by_autorange=by_autorange)
+
+    def _arriving_A(self, current_A: float) -> float:
+        """What the amplifier gets of the device's current."""
+        return 0.0 if self._settings.zero_check or self._options.input_grounded else current_A
+
+    def _charging_A(self) -> float:
+        """The cable's current since the source's last step."""
+        if not (tau_s := self._options.charging_s) or len(history := self._bench.history) < 2:
+            return 0.0
+        step_V, since_s = history[-1].voltage_V - history[-2].voltage_V, self._bench.timeline.now_s - history[-1].time_s
+        return _CHARGED_F * step_V / tau_s * math.exp(-since_s / tau_s)
 
     def _input_ohm(self) -> float:
         """Zero check shunts the input through a resistor: current still flows in the device."""
@@ -144,15 +170,18 @@ class Ammeter:
         settings, point = self._settings, self._source.operating_point(noisy=True)
         self._compliance = point.limited
         input_A = 0.0 if settings.zero_check else self._bench.with_diode_noise(point.current_A)
+        input_A = self._arriving_A(input_A + self._charging_A())
+        integration_s = settings.nplc / self.line_frequency_Hz
+        conversion_s = integration_s * (3 if settings.autozero else 1) + _CONVERSION_OVERHEAD_S
         if settings.autorange and (range_A := self._autorange(input_A)) != settings.range_A:
             settings.range_A = range_A
+            self.note_switching(by_autorange=True)
             self._restart_filters()
-            yield self.auto_delay_s
-        integration_s = settings.nplc / self.line_frequency_Hz
+            yield self.auto_delay_s + conversion_s * len(_RANGES) * self._options.autorange_tries_every_range
         current_A = input_A + self._lag_A(input_A, integration_s) + self._options.input_offset_A
         rms_A = _RANGES[settings.range_A].noise_at_6_plc_A * (6 / settings.nplc) ** self._options.noise_exponent
         current_A += self._bench.noise(rms_A * self._options.noise_factor)
-        yield integration_s * (3 if settings.autozero else 1) + _CONVERSION_OVERHEAD_S
+        yield conversion_s
         return math.copysign(math.inf, input_A) if abs(input_A) > settings.range_A * _OVERRANGE else current_A
 
     def _autorange(self, input_A: float) -> float:

@@ -11,6 +11,7 @@ from schottkylab.sim.faults import Send
 from schottkylab.sim.instrument import CommandError, SimulatedInstrument, split_unquoted
 from schottkylab.sim.k6487.ammeter import Ammeter
 from schottkylab.sim.k6487.options import Options6487
+from schottkylab.sim.k6487.pulses import Pulse
 from schottkylab.sim.k6487.readings import Readings
 from schottkylab.sim.k6487.scpi import BOOLEAN, CommandTable, Handler, Number, parse_command, single
 from schottkylab.sim.k6487.settings import Settings
@@ -86,6 +87,11 @@ class Simulated6487(SimulatedInstrument):
     def zero_check(self) -> bool:
         return self._settings.zero_check
 
+    @property
+    def pulses(self) -> list[Pulse]:
+        """What switching zero check or the range has put on the device, with the source on or off."""
+        return list(self._ammeter.pulses)
+
     def _receive(self, unread: bytearray, send: Send) -> None:
         if unread and self.options.baud_rate not in (None, self.host_baud_rate):
             unread.clear()
@@ -154,6 +160,7 @@ class Simulated6487(SimulatedInstrument):
             self._report(error.code, command)
             message.commands.clear()
         self._source.note_output()
+        self._ammeter.note_switching()
 
     def _look_up(self, command: str, message: _Message) -> tuple[Handler, list[str]]:
         for path in (message.path, "") if self.options.lenient_paths else (message.path,):

@@ -47,3 +47,6 @@ class Options6487:
     free_runs_at_power_on: bool = False
     configure_ends_zero_check: bool = True
     configure_turns_source_off: bool = False
+    autorange_tries_every_range: bool = False
+    charging_s: Annotated[float, Field(ge=0)] = 0.0
+    input_grounded: bool = False

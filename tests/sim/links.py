@@ -69,6 +69,10 @@ class GpibBus:
         """Stands in for PyMeasure's VISAAdapter, so that the driver's own framing is what gets used."""
         return _GpibAdapter(self, **framing)
 
+    def up_to_date(self):
+        self.instrument.advance()
+        return self.instrument
+
     def write(self, data):
         self.instrument.advance()
         if self.replies:

@@ -23,6 +23,12 @@ OTHER_POSITIONS = {
     "smu_count": [1, 8],
     "cvu": ["4215", None],
     "stray_capacitance_F": [5e-13],
+    "charging_s": [0.02],
+    "chuck": ["high", "low"],
+    "start_delay_s": [0.05],
+    "parser_lag_s": [0.001],
+    "extra_cvu_status": [0x40],
+    "unknown_commands": [("*OPT?", "*RST", "EM"), (":CVU:OUTPUT", ":CVU:CONFIG:ACVHI", ":CVU:DATA:STATUS?")],
 }
 
 
@@ -50,7 +56,9 @@ PROBES = {
         VR1,1,0,0.6,1e-3|VR1,1,0,-0.6,1e-3|SM|DM2|LI 'VA','IA'|MD|SP|ME1|SP|SP|DO 'VA'|DO 'IA'|<output>|ME2|ID
         :ERROR:LAST:GET|ME4|<output>|US|DV1,0,0.30000000000000004,1e-3|DV1,0,0.3,1e-3|TI1|DV2,0,0.1,1e-3|TI1
         RI 1,1e-9,1e-8|DV1,0,0.3,1e-3|TI1|DV2|:CVU:MODE 1|:CVU:MODEL 0|:CVU:FREQ 1.5e5|:CVU:SWEEP:LISTDCV -1
-        :CVU:TEST:RUN|:CVU:DATA:Z?|:CVU:DATA:STATUS?|<hang up>|<output>""",
+        :CVU:TEST:RUN|:CVU:DATA:Z?|:CVU:DATA:STATUS?|<hang up>|<output>|US|DV1,0,0.3,1e-3|TI1|TV1|DV1|DV2
+        :CVU:CONFIG:ACVHI 2|:CVU:TEST:RUN|:CVU:DATA:Z?|:CVU:CABLE:COMP:OPEN 4|:CVU:OUTPUT 0|:CVU:RESET|:CVU:DCV 1
+        <output>|DE|CH1,'VA','IA',1,1|MD|ME2|SP""",
 }
 
 
@@ -69,7 +77,11 @@ def transcript(options):
     return seen, instrument.errors
 
 
-ONLY_IN_TIMING = {"reset_duration_s", "baud_rate"}
+# These show only in time or on GPIB, as the drivers' tests of them check.
+ONLY_IN_TIMING = {
+    *("reset_duration_s", "baud_rate", "autorange_tries_every_range"),
+    *("compensation_shows_busy", "start_delay_s", "parser_lag_s", "answers_reset"),
+}
 
 
 @pytest.mark.parametrize(
