@@ -100,7 +100,7 @@ class _Engine:
         context: Mapping[str, Any],
     ) -> Run:
         instrument = self._instrument
-        with self._interrupts:
+        with instrument.reserved_for(path), self._interrupts:
             make_safe(self._instrument)  # whoever used the instrument last may have been killed
             with self._interrupts.allowed():
                 # The first is prepared last, and so is ready to run.
@@ -218,6 +218,7 @@ class _Engine:
             with self._interrupts.allowed():
                 if isinstance(measurement, CV):
                     self._check_frequency(measurement.frequency_Hz, point.reading)
+                self._note(point.reading.remark)
                 self._on_point(point)
 
     def _review(self, measurement: IV | CV, points: list[Point], device: Device, setup: Setup, prefix: str) -> None:

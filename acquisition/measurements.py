@@ -19,7 +19,6 @@ Readings = Iterator[tuple[int, Reading, bool]]
 
 _SMU_RESOLUTION_V = 1e-5
 _CVU_RESOLUTION_V = 1e-3
-_OFF_BELOW_V = 5e-3
 # Changes below these are the meter's noise: a current, a fraction of its lowest range, and a capacitance.
 _NOISE_A = 1e-12
 _NOISE_OF_RANGE = 1e-4
@@ -81,10 +80,10 @@ class IV:
     def ramp(self, instrument: Driver, setup: Setup, clock: Clock) -> Ramp:
         def is_on() -> bool:
             instrument.check_errors()
+            # Twice, as one reply may be garbled.
             if isinstance(instrument, Keithley6487):
-                return any(instrument.output_enabled for _ in range(2))  # one reply may be garbled
-            reading = instrument.read_point()  # setting a voltage would switch an SMU on again
-            return reading.compliance or abs(reading.voltage_V) > _OFF_BELOW_V
+                return any(instrument.output_enabled for _ in range(2))
+            return any(instrument.holds_its_voltage() for _ in range(2))
 
         resolution_V = SOURCE_STEPS_V.get(setup.settings.get("source_range_V", 0.0), _SMU_RESOLUTION_V)
         return Ramp(partial(_set_voltage, instrument), self.sweep.ramp_V_per_s, resolution_V, clock, is_on)

@@ -17,6 +17,8 @@ import tomli_w
 from schottkylab.acquisition.measurements import CV, IV, Driver
 from schottkylab.acquisition.recipe_curves import Planned, TableReader, refusals
 from schottkylab.acquisition.recipe_format import FORMAT, Problems, Top, read_table, unknown_key
+from schottkylab.instruments import SettingError
+from schottkylab.instruments.routing import cviv_channels
 from schottkylab.storage import Device, InputError, parse_device
 from schottkylab.storage.units import DEVICE_OPTIONS
 
@@ -72,6 +74,11 @@ class Recipe:
                 problems[key] = f"It is missing. Write {line} at the top of the file."
         if top.baud_rate and top.address and not top.address.upper().startswith("ASRL"):
             problems["baud_rate"] = f"It is for RS-232, but {top.address} is no serial address like ASRL3::INSTR."
+        try:
+            if cviv_channels(top.cviv) and top.instrument == "6487":
+                problems["cviv"] = "This is a setting of the 4200. Leave it out for the 6487."
+        except SettingError as error:
+            problems["cviv"] = str(error)
         devices = _devices(top, problems)
         self._tables = _curves(top, problems)
         if problems:
@@ -79,6 +86,7 @@ class Recipe:
         self.instrument = str(top.instrument)
         self.address = top.address
         self.connection = top.model_dump(include={"visa_library", "baud_rate"}, exclude_none=True)
+        self.connection |= {"timeout_s": top.timeout} if top.timeout else {}
         self.steps = tuple(_steps(devices, self._tables))
 
     @classmethod

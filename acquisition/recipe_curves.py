@@ -9,14 +9,24 @@ from schottkylab.acquisition.measurements import CV, IV, Driver
 from schottkylab.acquisition.recipe_format import CvTable, IvTable, Problems, Segment, SweepTable, Top, read_table
 from schottkylab.acquisition.sweep import Sweep
 from schottkylab.instruments import SettingError
-from schottkylab.instruments.input_guard import FULL_LIMIT_A
-from schottkylab.instruments.keithley6487_rules import SOURCE_STEPS_V, choose_limit, choose_source_range
-from schottkylab.instruments.reading import one_of, peak_voltage, within
+from schottkylab.instruments.compensation import Cabling, check_corrections
+from schottkylab.instruments.keithley6487_rules import (
+    SOURCE_STEPS_V,
+    choose_highest_range,
+    choose_limit,
+    choose_source_range,
+)
+from schottkylab.instruments.reading import peak_voltage, within
 from schottkylab.storage import InputError
 
 # Key: the driver's name for it.
 _IV_OPTIONS = {
-    "6487": {"nplc": "nplc", "current_range": "current_range_A", **{k: k for k in ("average", "damping", "interlock")}},
+    "6487": {
+        "nplc": "nplc",
+        "current_range": "current_range_A",
+        "highest_range": "highest_range_A",
+        **{k: k for k in ("average", "damping", "interlock")},
+    },
     "4200": {"nplc": "nplc", "lowest_range": "lowest_range_A", "anode_smu": "anode_smu", "cathode_smu": "cathode_smu"},
 }
 _CV_OPTIONS = {
@@ -24,6 +34,8 @@ _CV_OPTIONS = {
     "speed": "speed",
     "cable_length": "cable_length_m",
     "correction": "corrections",
+    "ac_terminal": "ac_terminal",
+    "four_wire": "four_wire",
 }
 _PEAK_V = {"6487": max(SOURCE_STEPS_V), "4200's SMU": 210, "4200's CVU": 30}
 _ENDS = ("start", "stop", "step")
@@ -61,7 +73,7 @@ class TableReader:
             compliance_A=table.compliance,
             stop_at_compliance=table.stop_at_compliance,
             system_mode=table.system_mode,
-            options=_options(table, names),
+            options=self._options(table, names),
         )
         if model == "6487":
             self._check_6487(curve)
@@ -75,7 +87,10 @@ class TableReader:
             self._problems[self._key] = 'The 6487 cannot measure capacitance. Give instrument = "4200", or no [cv].'
         sweep = self._sweep(table, "4200's CVU") or Sweep((0.0,))
         with self._checking("cable_length"):
-            one_of("cable length in m", table.cable_length or 0, (0, 1.5, 3))
+            cable = table.cable_length if table.cable_length is not None or not self._top.cviv else "cviv-2w"
+            Cabling.of(cable, four_wire=bool(table.four_wire))
+        with self._checking("correction"):
+            check_corrections(table.correction or ())
         with self._checking("hold" if table.hold > table.delay else "delay"):
             within("sum of the delay and the hold time", table.delay + table.hold, 0, 999, "s")
         curves: list[IV | CV] = []
@@ -83,7 +98,7 @@ class TableReader:
             f"{hertz / 1e6:g}MHz" if hertz >= 1e6 else f"{hertz / 1e3:g}kHz": hertz for hertz in table.frequency
         }
         for label, hertz in by_label.items():
-            curve = CV(sweep, frequency_Hz=hertz, options=_options(table, _CV_OPTIONS))
+            curve = CV(sweep, frequency_Hz=hertz, options=self._options(table, _CV_OPTIONS))
             curves += _repeated(curve, f"{name} {label}", table.repeats)
         return Planned(self._key, tuple(curves), table.prompt)
 
@@ -93,8 +108,8 @@ class TableReader:
             choose_source_range(curve.sweep.voltages_V)
         with self._checking("compliance"):
             limit_A, _ = choose_limit(curve.compliance_A, range_V)
-            if limit_A == FULL_LIMIT_A and curve.options.get("current_range_A", 1) <= 2.1e-3:
-                self._refuse("current_range", "On the 25 mA limit the range must reach 20 mA. Leave it out.")
+            with self._checking("highest_range" if "highest_range" in self._values else "current_range"):
+                choose_highest_range(limit_A, *map(curve.options.get, ("current_range_A", "highest_range_A")))
             curve.check_ramp_on_6487(limit_A)
 
     def _check_4200(self, curve: IV) -> None:
@@ -160,6 +175,10 @@ class TableReader:
             with self._checking(key):
                 peak_voltage([volts], _PEAK_V[source], source)
 
+    def _options(self, table: SweepTable, names: Mapping[str, str]) -> dict[str, Any]:
+        options = {name: getattr(table, key) for key, name in names.items()} | {"cviv": self._top.cviv}
+        return {name: value for name, value in options.items() if value is not None}
+
     def _pace(self, table: SweepTable) -> dict[str, Any]:
         return {
             "delay_s": table.delay,
@@ -200,7 +219,9 @@ def refusals(planned: Planned, instrument: Driver) -> Problems:
         return lambda curve: replace(curve, options={**curve.options, name: wanted.options[name]})
 
     # The SMUs go first, since the limits are theirs.
-    changes = {keys[name]: option(name) for name in sorted(wanted.options, key=lambda name: "smu" not in name)}
+    changes = {
+        keys.get(name, name): option(name) for name in sorted(wanted.options, key=lambda name: "smu" not in name)
+    }
     changes["compliance"] = lambda curve: replace(curve, compliance_A=wanted.compliance_A)
     changes["system_mode"] = lambda curve: replace(curve, system_mode=wanted.system_mode)
     accepted, problems = IV(wanted.sweep), {}
@@ -211,10 +232,6 @@ def refusals(planned: Planned, instrument: Driver) -> Problems:
         except SettingError as error:
             problems[f"{planned.key}.{key}"] = str(error)
     return problems or fallback
-
-
-def _options(table: SweepTable, names: Mapping[str, str]) -> dict[str, Any]:
-    return {name: value for key, name in names.items() if (value := getattr(table, key)) is not None}
 
 
 def _repeated(curve: IV | CV, name: str, repeats: int) -> tuple[IV | CV, ...]:

@@ -3,11 +3,13 @@
 import difflib
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from schottkylab.acquisition.sweep import SLOWEST_RAMP_V_PER_S
+from schottkylab.instruments.compensation import NAMED_CABLES
 from schottkylab.storage import InputError, parse_quantity
 from schottkylab.storage.units import DEVICE_OPTIONS
 
@@ -27,6 +29,17 @@ def _number(unit: str, low: float = -math.inf, high: float = math.inf, *, whole:
         return value
 
     return BeforeValidator(parse)
+
+
+def parse_cable(typed: Any, name: str = "It") -> float | str:
+    """A length in m, a cable's name, or KXCI's code for one. With a unit it is always a length."""
+    if (word := str(typed).strip().lower()) in NAMED_CABLES:
+        return word
+    with suppress(InputError):
+        length_m = parse_quantity(typed, "m", name=name)
+        if length_m not in NAMED_CABLES.values() or not word.endswith("m"):
+            return length_m
+    raise InputError(f"{name} is {typed!r}; give 0, 1.5m, 3m (which covers 2.5 to 5 m), {', '.join(NAMED_CABLES)}.")
 
 
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
@@ -62,6 +75,7 @@ class IvTable(SweepTable):
     stop_at_compliance: bool = False
     nplc: Annotated[float, _number("", 0.01, 60)] | None = None
     current_range: Annotated[float, _number("A", 1e-15, 0.021)] | None = None
+    highest_range: Annotated[float, _number("A", 1e-15, 0.021)] | None = None
     average: Annotated[int, _number("", 1, 100, whole=True)] | None = None
     damping: bool | None = None
     interlock: bool | None = None
@@ -75,8 +89,10 @@ class CvTable(SweepTable):
     frequency: Annotated[list[Annotated[float, _number("Hz", 1e3, 1e7)]], _ONE_OR_MORE] = [1e6]
     ac_voltage: Annotated[float, _number("V", 0.01, 0.1)] | None = None
     speed: Literal["fast", "normal", "quiet"] | None = None
-    cable_length: Annotated[float, _number("m", 0, 3)] | None = None
-    correction: Annotated[list[Literal["open", "short", "load"]], _ONE_OR_MORE] | None = None
+    cable_length: Annotated[float | str, BeforeValidator(lambda typed: parse_cable(typed))] | None = None
+    ac_terminal: Literal["high", "low"] | None = None
+    four_wire: bool | None = None
+    correction: Annotated[list[Literal["open", "short", "load", "none"]], _ONE_OR_MORE] | None = None
     prompt: bool = False
 
 
@@ -86,6 +102,8 @@ class Top(Table):
     address: str | None = None
     visa_library: str | None = None
     baud_rate: Annotated[int, _number("", 300, 57_600, whole=True)] | None = None
+    timeout: Annotated[float, _number("s", 0.1, 3600)] | None = None
+    cviv: list[Annotated[int, _number("", 1, 4, whole=True)]] | None = None
     temperatures: Annotated[list[Any], _ONE_OR_MORE] = []
     max_voltage: Annotated[float, _number("V", 1e-3)] | None = None
     ramp_rate: Annotated[float, _number("V/s", SLOWEST_RAMP_V_PER_S)] | None = None

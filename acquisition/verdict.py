@@ -72,7 +72,7 @@ def _judge_iv(curve: Curve, volts: Values, amps: Values, limited: NDArray[np.boo
         return Verdict(
             "open",
             f"This looks like an open probe: at most {np.abs(amps).max():.1g} A flows up to {volts[-1]:.3g} V. "
-            f"Check the probes and cables. If they are sound, {others}.",
+            f"Check the probes and cables, and that no grounded chuck bypasses the ammeter. If not, {others}.",
         )
     if _is_reversed(volts, amps, limited, floor_A):
         return _reversed(curve, "the diode conducts at negative voltages and not at positive ones")

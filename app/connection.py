@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from schottkylab.instruments import Keithley4200, Keithley6487
+from schottkylab.instruments.address import parse_address
+from schottkylab.instruments.claim import Claim
 from schottkylab.storage import Device, InputError
 
 if TYPE_CHECKING:
@@ -70,6 +72,17 @@ class Station:
             )
 
     @contextmanager
+    def reserved(self, holder: str) -> Iterator[None]:
+        """Keeps other programs off the instrument between connections too, and tells them who has it."""
+        address = parse_address(self.address or "")
+        claim = address and Claim(address, holder)
+        try:
+            yield
+        finally:
+            if claim:
+                claim.release()
+
+    @contextmanager
     def connect(self, device: Device, kind: Literal["iv", "cv"] = "iv", salt: str = "") -> Iterator[Connection]:
         """`salt` gives a simulated device other noise."""
         if self.simulate is None:
@@ -91,7 +104,8 @@ class Station:
                     lead_resistance_ohm=device.lead_resistance_ohm or 0.0,
                 )
             )
-            # The bench's back end and baud rate do not apply to a socket on this computer.
-            driver = stack.enter_context(closing(_DRIVERS[self.model](server.address)))
+            # The bench's back end and baud rate do not apply to this socket, and no other program knows it.
+            driver = _DRIVERS[self.model](server.address, visa_library="@py", exclusive=False)
+            stack.callback(driver.close)
             device = Device(**diode.device_values()).overridden_by(device)
             yield Connection(driver, device, diode.truth(kind=kind), server)

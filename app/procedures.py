@@ -33,7 +33,7 @@ class _SweepProcedure(Procedure):
 
     address = Parameter("VISA address", default="")
     simulate = Parameter("Simulated diode", default="")
-    visa_library = Parameter("VISA library", default="@py")
+    visa_library = Parameter("VISA library", default="")
     run_file = Parameter("Run file", default="run.h5")
     report = BooleanParameter("Write the report", default=True)
 

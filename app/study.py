@@ -144,14 +144,7 @@ class _Runner:
         pending = [step for step in steps if self.folder.unfinished(step)]
         if resume:
             self.on_note(f"Resuming in {self.folder.path}. Steps done: {len(steps) - len(pending)} of {len(steps)}.")
-        if pending:
-            self._check(pending)
-        try:
-            outcome = self._go_through(pending, confirm_end)
-        except BaseException as error:
-            if self.folder.path.is_dir():
-                error.add_note(HOW_TO_RESUME)
-            raise
+        outcome = self._measure_all(pending, confirm_end) if pending else "completed"
         files = [file for step in steps for file in self.folder.latest(step)]
         results = write_results(files, self.folder.results_name) if report and files else {}
         if files:
@@ -165,6 +158,16 @@ class _Runner:
             estimated_s=None if self.station.simulate is None else self.estimated_s,
             **results,
         )
+
+    def _measure_all(self, pending: list[Step], confirm_end: bool) -> Literal["completed", "quit", "stopped"]:
+        with self.station.reserved(f"the recipe's run in {self.folder.path.absolute()}"):
+            self._check(pending)
+            try:
+                return self._go_through(pending, confirm_end)
+            except BaseException as error:
+                if self.folder.path.is_dir():
+                    error.add_note(HOW_TO_RESUME)
+                raise
 
     def _check(self, pending: Sequence[Step]) -> None:
         if self.station.simulate is not None:

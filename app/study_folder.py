@@ -20,7 +20,7 @@ _RUN_FILE = re.compile(
     rf"(?P<stem>(?:{_SIMULATED})?\d{{3,}}_(?:.*_)?(?:iv|cv)[^_]*)(?:_take(?P<take>\d+))?(?:{RESCUED}\d*)?\.h5"
 )
 # These say how to reach the instrument, and so may change between sittings.
-CONNECTION_KEYS = {"address", "visa_library", "baud_rate"}
+CONNECTION_KEYS = {"address", "visa_library", "baud_rate", "timeout"}
 
 
 @dataclass(frozen=True)

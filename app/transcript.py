@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from schottkylab import __version__
-from schottkylab.instruments.link import wire_log
+from schottkylab.instruments.opening import wire_log
 from schottkylab.storage import InputError
 
 __all__ = ["save_transcript"]

@@ -17,6 +17,10 @@ class CannotOpenError(LinkError):
     """Nothing could be sent: the back end, the port or the network is in the way."""
 
 
+class BusyError(CannotOpenError):
+    """Another run or program on this computer has the instrument. Nothing was sent to it."""
+
+
 class UnreadableError(LinkError):
     """Bytes arrived on connecting, but no whole reply."""
 

@@ -3,22 +3,26 @@
 import math
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pymeasure.adapters import Adapter
 
-from schottkylab.instruments.cvu import Cvu
+from schottkylab.instruments.cvu import BIAS_OFF, Cvu
 from schottkylab.instruments.errors import InstrumentError, InterlockError, SettingError
 from schottkylab.instruments.kxci import Kxci, Wait, number
 from schottkylab.instruments.kxci_replies import parse_item, parse_spot, smu_reading, split_items
 from schottkylab.instruments.reading import Reading, Setup, one_of, peak_voltage, within
+from schottkylab.instruments.routing import cviv_channels, route_to_smus
 
 _INTEGRATION = {0.1: "IT1", 1.0: "IT2", 10.0: "IT3"}
 _BUFFER_POINTS = 4096
 # Autoranging down to picoamperes can take this long for one reading.
 _SLOWEST_READING_S = 30.0
 _MOST_WITHOUT_INTERLOCK_V = 20.0
+# Some ten times an SMU's specified error. A voltage further than this from the one set is not believed.
+_ASTRAY_FRACTION, _ASTRAY_V = 0.01, 5e-3
+_OFF_BELOW_V = 5e-3
 
 
 @dataclass(frozen=True)
@@ -46,13 +50,15 @@ class Keithley4200(Kxci):
         adapter: Adapter | str | int,
         name: str = "Keithley 4200",
         *,
-        visa_library: str = "@py",
+        visa_library: str = "",
         timeout_s: float = 5.0,
         **options: Any,
     ) -> None:
         self._wiring: _Wiring | None = None
         self._sourcing = False
         self._level_V = 0.0
+        self._last_measured = ""  # I or V, since the source was set
+        self._sets_source_again = False
         self._swept_V: Sequence[float] = ()  # the sweep whose points the buffer holds
         super().__init__(adapter, name, visa_library=visa_library, timeout_s=timeout_s, **options)
         self.cvu = Cvu(self)
@@ -66,11 +72,13 @@ class Keithley4200(Kxci):
         lowest_range_A: float | None = None,
         anode_smu: int = 1,
         cathode_smu: int | None = None,
+        cviv: Sequence[int] | None = None,
     ) -> Setup:
         """Check a sweep against the limits, then reset and set up for it. The outputs stay off.
 
         `lowest_range_A` is the floor of autoranging: by default 1 nA with a preamp and 100 nA without.
         `cathode_smu` is held at 0 V. 0 means the ground unit alone, and None means SMU2 if it is free.
+        `cviv` gives the channels of a 4200A-CVIV that hold the anode and the cathode.
         """
         if not self.smus:
             raise InstrumentError("This 4200 lists no SMU. Assign them in KCon's KXCI settings.")
@@ -82,15 +90,17 @@ class Keithley4200(Kxci):
         peak_V = peak_voltage(voltages_V, 210, "4200's SMU")
         cathode_A = self.smus[cathode_smu].highest_current_A(0) if cathode_smu else math.inf
         highest_A = min(anode.highest_current_A(peak_V), cathode_A)
-        why = f"That is what SMU{anode_smu} can do in a sweep up to {peak_V:g} V."
+        why = f"That is what SMU{anode_smu} can do in a sweep up to {peak_V:g} V. A bare number is in amperes."
         within("compliance", compliance_A, anode.lowest_compliance_A * (1 - 1e-9), highest_A, "A", why)
         within("integration time", nplc, 0.01, 10, "line cycles")
         if lowest_range_A is None:
             lowest_range_A = 1e-9 if anode.preamp else anode.lowest_range_A
             lowest_range_A = min(lowest_range_A, 10 ** math.floor(math.log10(compliance_A) + 1e-6))
         within("lowest current range", lowest_range_A, anode.lowest_range_A * (1 - 1e-9), highest_A, "A")
+        channels = cviv_channels(cviv)
 
         self.reset()
+        routing = route_to_smus(self, channels, is_grounded=not cathode_smu)
         self.command("US", _INTEGRATION.get(nplc, f"IT4,1,1,{number(nplc)}"), "RS 7")
         self.command(f"RG {anode_smu},{number(lowest_range_A)}")
         # The cathode must never be the one that limits.
@@ -104,7 +114,9 @@ class Keithley4200(Kxci):
                 "current_limit_A": compliance_A,
                 "nplc": nplc,
                 "lowest_range_A": lowest_range_A,
-            }
+                **routing.settings,
+            },
+            routing.notes,
         )
 
     def reset(self) -> None:
@@ -122,7 +134,7 @@ class Keithley4200(Kxci):
         self._level_V = 0.0
         if wiring.cathode:
             self.command(_force(wiring.cathode, 0, wiring.cathode_compliance_A))
-        self.command(_force(wiring.anode, 0, wiring.compliance_A))
+        self._set_level(None)
 
     def measure_at(self, voltage_V: float, settle: Callable[[], None] | None = None) -> Reading:
         """Set a voltage in user mode, call `settle`, and measure the current and the voltage."""
@@ -131,24 +143,43 @@ class Keithley4200(Kxci):
         if not self._sourcing:
             raise InstrumentError("The 4200's outputs are off. Call enable_output first.")
         self._level_V = voltage_V
-        self.command(_force(wiring.anode, voltage_V, wiring.compliance_A))
-        if settle is not None:
-            settle()
-        return _reached(voltage_V, self.read_point())
+        self._set_level(settle)
+        point = self._read_both()
+        if not (_agree(point.voltage_V, voltage_V) or _is_flagged(point) or self._sets_source_again):
+            # PyMeasure's tests on hardware set the source again whenever the measured quantity changes.
+            self._sets_source_again = True
+            self._set_level(settle)
+            point = self._read_both()
+        return _believed(voltage_V, _reached(voltage_V, point))
 
     def read_point(self) -> Reading:
         """Measure again at the voltage that `measure_at` last set."""
+        point = self._read_both()
+        return _believed(self._level_V, point) if self._sourcing else point
+
+    def holds_its_voltage(self) -> bool:
+        """Whether the anode's SMU is still on, away from 0 V. Unlike a point, asking never switches it on."""
+        letter, voltage_V = self._spot("V", may_set_source=False)[0]
+        return letter in "CT" or abs(voltage_V) > _OFF_BELOW_V
+
+    def _set_level(self, settle: Callable[[], None] | None) -> None:
         wiring = self._configured()
-        meter = wiring.anode if wiring.anode <= 4 else wiring.anode + 2  # 5 and 6 are the voltmeters
+        self.command(_force(wiring.anode, self._level_V, wiring.compliance_A))
+        self._last_measured = ""
+        if settle is not None:
+            settle()
+
+    def _read_both(self) -> Reading:
+        wiring = self._configured()
         with self._exchange(f"TI{wiring.anode}"):  # if a reply is refused, the rest of it may yet come
-            (current, current_length), (voltage, length) = self._spot("I", wiring.anode), self._spot("V", meter)
+            (current, current_length), (voltage, length) = self._spot("I"), self._spot("V")
             # A spot reading cannot be fetched again, so one that may have been garbled is taken again.
             if current_length != length or (current[0] == "N" and abs(current[1]) > 1.05 * wiring.compliance_A):
-                current, _ = self._spot("I", wiring.anode)
+                current, _ = self._spot("I")
             if not _agree(voltage[1], self._level_V):
-                again, _ = self._spot("V", meter)
+                again, _ = self._spot("V")
                 if not _agree(voltage[1], again[1]):
-                    voltage = sorted([voltage, again, self._spot("V", meter)[0]], key=lambda item: item[1])[1]
+                    voltage = sorted([voltage, again, self._spot("V")[0]], key=lambda item: item[1])[1]
         return smu_reading(voltage, current, wiring.compliance_A)
 
     def check_sweep(self, voltages_V: Sequence[float], *, delay_s: float = 0.0, hold_s: float = 0.0) -> None:
@@ -182,7 +213,7 @@ class Keithley4200(Kxci):
         self._swept_V = voltages_V
         live: list[Reading] = []
         allowed_s = hold_s + delay_s + 2 * _SLOWEST_READING_S
-        for _ in self.run_test("ME1", "ME4", allowed_s, wait, live):
+        for _ in self.run_test("ME1", "ME4", allowed_s, wait, live, lambda: len(live) == len(voltages_V)):
             while len(live) < len(voltages_V) and (point := self._live_point(len(live) + 1)):
                 live.append(_reached(voltages_V[len(live)], point))
                 yield len(live) - 1, point
@@ -216,10 +247,16 @@ class Keithley4200(Kxci):
         self.command(*(f"ST {n},1" for n in (wiring.anode, wiring.cathode) if n))
         self.command("SM", "DM2", "LI 'VA','IA'", "MD")  # a current missing from LI reads zero
 
-    def _spot(self, quantity: str, channel: int) -> tuple[tuple[str, float], int]:
-        """The status letter and value, and the length of the reply."""
-        reply = self._ask_patiently(f"T{quantity}{channel}", _SLOWEST_READING_S)
-        return parse_spot(reply, chr(ord("A") + channel - 1), quantity), len(reply)
+    def _spot(self, quantity: str, *, may_set_source: bool = True) -> tuple[tuple[str, float], int]:
+        """The anode's status letter and value, and the length of the reply."""
+        wiring = self._configured()
+        channel = wiring.anode + 2 * (quantity == "V" and wiring.anode > 4)  # 5 and 6 are the voltmeters
+        if self._sets_source_again and self._sourcing and may_set_source and self._last_measured not in ("", quantity):
+            self._set_level(None)
+        self._last_measured = quantity
+        with self._exchange(query := f"T{quantity}{channel}"):
+            reply = self._ask_patiently(query, _SLOWEST_READING_S)
+            return parse_spot(reply, chr(ord("A") + channel - 1), quantity), len(reply)
 
     def _live_point(self, position: int) -> Reading | None:
         items = []
@@ -241,32 +278,43 @@ class Keithley4200(Kxci):
         for command in self._commands_to_switch_off():  # all before any check, so that one refusal stops none
             self.write(command)
         self._sourcing = False
-        self._raise_errors("the commands that switch its outputs off")
+        try:
+            self._raise_errors("the commands that switch its outputs off")
+        finally:
+            if self.has_cvu:
+                self.cvu._switch_off()
         self._may_be_on = False
 
     def _switch_off_unconfirmed(self) -> None:
-        for command in (*self._abort_commands, *self._commands_to_switch_off()):
+        for command in (*self._abort_commands, *self._commands_to_switch_off(), *BIAS_OFF * self.has_cvu):
             self._write_unconfirmed(command)
 
     def _commands_to_switch_off(self) -> list[str]:
         commands = ["US"]
         if self._wiring is not None and self._sourcing:
             commands.append(_force(self._wiring.anode, 0, self._wiring.compliance_A))
-        commands += [f"DV{n}" for n in self.smus]
-        if self.has_cvu:
-            # In user mode a stored bias applies at once, so it is zeroed before the change of mode too.
-            commands += [":CVU:DCV 0", ":CVU:MODE 0", ":CVU:DCV 0", ":CVU:OUTPUT 0"]
-        return commands
+        return commands + [f"DV{n}" for n in self.smus]
 
 
 def _agree(first_V: float, second_V: float) -> bool:
     return math.isclose(first_V, second_V, rel_tol=2e-4, abs_tol=2e-4)
 
 
+def _is_flagged(point: Reading) -> bool:
+    return point.compliance or point.overflow or point.invalid
+
+
+def _believed(wanted_V: float, point: Reading) -> Reading:
+    if _is_flagged(point) or math.isclose(point.voltage_V, wanted_V, rel_tol=_ASTRAY_FRACTION, abs_tol=_ASTRAY_V):
+        return point
+    remark = "The 4200 measures another voltage than was set. Such points are flagged. Check the sense leads."
+    return replace(point, invalid=True, remark=remark)
+
+
 def _reached(wanted_V: float, point: Reading) -> Reading:
     """KXCI has no query for the interlock, so an open one may show only as a high voltage that is not reached."""
-    excused = point.compliance or point.overflow or point.invalid
-    if abs(wanted_V) > _MOST_WITHOUT_INTERLOCK_V and abs(point.voltage_V) < 0.98 * abs(wanted_V) and not excused:
+    is_short = abs(wanted_V) > _MOST_WITHOUT_INTERLOCK_V and abs(point.voltage_V) < 0.98 * abs(wanted_V)
+    if is_short and not _is_flagged(point):
         raise InterlockError(
             f"The 4200 was set to {wanted_V:g} V but measures {point.voltage_V:.3g} V. Is its interlock open? "
             "Close the fixture, and check the interlock cable."

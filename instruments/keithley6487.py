@@ -7,60 +7,37 @@ from contextlib import suppress
 from typing import Any, ClassVar
 
 from pymeasure.adapters import Adapter
-from pymeasure.instruments import Instrument
-from pyvisa.errors import VisaIOError
+from pyvisa.constants import RENLineOperation
 
-from schottkylab.instruments.errors import InstrumentError, InterlockError, SettingError, UnreadableError
+from schottkylab.instruments.errors import InstrumentError, InterlockError, LinkError, SettingError, UnreadableError
 from schottkylab.instruments.input_guard import FULL_LIMIT_A, InputGuard
 from schottkylab.instruments.keithley6487_rules import (
-    CURRENT_LIMITS_A,
+    LOWEST_RANGE_A,
     SOURCE_STEPS_V,
+    choose_highest_range,
     choose_limit,
     choose_source_range,
-    parse_error,
     parse_reading,
-    parse_setting,
     require_setting,
 )
-from schottkylab.instruments.link import LinkedInstrument, wire_log
+from schottkylab.instruments.keithley6487_settings import Settings6487
+from schottkylab.instruments.link import LINK_FAILURES
+from schottkylab.instruments.opening import wire_log
 from schottkylab.instruments.reading import Reading, Setup, one_of, within
 
-_ERROR_QUEUE_LENGTH = 10
 _DAMPED_SETTLING_S = 0.25
+_QUIET_S = 0.1  # a reply's bytes follow closer than this, even at 300 baud
+_RANGE_COUNT = 8  # autoranging may try them all (reference manual, 4-2)
+# The first point follows a jump from 0 V. It is read until the cable's charging current has gone, or for this many.
+_MOST_FIRST_READINGS = 20
+_STEADY_FRACTION, _STEADY_A = 0.003, 1e-12
 _INTERLOCK_OPEN = "The 6487's interlock is open. Close the fixture, or join pins 1 and 2 of the interlock."
 # One message each, since a refused command takes the rest of its message with it. The aborts come first:
 # during a built-in sweep the output cannot be switched off.
-_SWITCH_OFF = ("ABOR", "SOUR:VOLT:SWE:ABOR", "SOUR:VOLT 0", "SOUR:VOLT:STAT OFF", "SYST:ZCH ON", "*CLS")
+_SWITCH_OFF = ("ABOR", "SOUR:VOLT:SWE:ABOR", "SOUR:VOLT 0", "SOUR:VOLT:STAT OFF", "*CLS")
 
 
-def _control(header: str, docs: str, check: Callable[[Any], float], cast: Callable[[float], Any]) -> Any:
-    """A setting that is checked before it is sent, and raises if the instrument refuses it."""
-    return Instrument.control(
-        f"{header}?",
-        f"{header} %.7g",
-        docs,
-        validator=lambda value, _: check(value),
-        # PyMeasure would pass a garbled reply on, as text or as a list.
-        preprocess_reply=lambda reply: repr(parse_setting(reply)),
-        get_process=cast,
-        check_set_errors=True,
-    )
-
-
-def _switch(header: str, docs: str) -> Any:
-    return _control(header, docs, lambda value: one_of(f"{header} switch", value, (True, False)), bool)
-
-
-def _ranged(header: str, name: str, low: float, high: float, unit: str = "") -> Any:
-    docs = f"Control the {name} ({low:g} to {high:g} {unit})."
-    return _control(header, docs, lambda value: within(name, value, low, high, unit), float)
-
-
-def _listed(header: str, name: str, choices: Collection[float], cast: Callable[[float], Any] = float) -> Any:
-    return _control(header, f"Control the {name}.", lambda value: one_of(name, value, choices), cast)
-
-
-class Keithley6487(LinkedInstrument):
+class Keithley6487(Settings6487):
     """A 6487 on GPIB, RS-232 or a socket.
 
     with Keithley6487("ASRL3::INSTR") as meter:
@@ -81,32 +58,14 @@ class Keithley6487(LinkedInstrument):
         "Addresses look like GPIB0::22::INSTR, ASRL3::INSTR (COM3) or TCPIP0::HOST::PORT::SOCKET. Check the "
         "cable, and that the front panel selects that interface, SCPI and, on RS-232, the same baud rate."
     )
-
-    zero_check = _switch("SYST:ZCH", "Control whether the input is shunted.")
-    zero_correct = _switch("SYST:ZCOR:STAT", "Control whether the acquired offset is subtracted.")
-    auto_zero = _switch("SYST:AZER", "Control whether the converter is zeroed at each reading.")
-    auto_range = _switch("CURR:RANG:AUTO", "Control whether the ammeter chooses its range.")
-    damping = _switch("CURR:DAMP", "Control the analog filter.")
-    average_enabled = _switch("AVER", "Control the averaging filter.")
-    median_enabled = _switch("MED", "Control the median filter, which blends neighbouring sweep points.")
-    auto_delay = _switch("TRIG:DEL:AUTO", "Control whether each reading waits for its range to settle.")
-    output_enabled = _switch("SOUR:VOLT:STAT", "Control the source's output.")
-    interlock_enabled = _switch("SOUR:VOLT:INT", "Control whether the interlock guards the 10 V range too.")
-    current_range_A = _ranged("CURR:RANG", "current range", 0, 0.021, "A")
-    nplc = _ranged("CURR:NPLC", "integration time", 0.01, 60, "line cycles")
-    trigger_delay_s = _ranged("TRIG:DEL", "trigger delay", 0, 999.9998, "s")
-    source_voltage_V = _ranged("SOUR:VOLT", "source voltage", -505, 505, "V")
-    average_count = _listed("AVER:COUN", "number of readings to average", range(2, 101), int)
-    median_rank = _listed("MED:RANK", "median filter's rank", range(1, 6), int)
-    source_range_V = _listed("SOUR:VOLT:RANG", "source range in V", SOURCE_STEPS_V)
-    current_limit_A = _listed("SOUR:VOLT:ILIM", "current limit in A", CURRENT_LIMITS_A)
+    _USUAL_GPIB_NUMBER = 22
 
     def __init__(
         self,
         adapter: Adapter | str | int,
         name: str = "Keithley 6487",
         *,
-        visa_library: str = "@py",
+        visa_library: str = "",
         timeout_s: float = 5.0,
         **options: Any,
     ) -> None:
@@ -114,57 +73,24 @@ class Keithley6487(LinkedInstrument):
         self._limit_A = 0.0
         self._level_V = 0.0
         self._reading_s = 0.0
+        self._ranging: dict[str, float] = {}  # the ammeter's settings for the sweep
+        self._has_jumped = False
         self._interlocked = False
         self._guard: InputGuard | None = None
         super().__init__(adapter, name, visa_library=visa_library, timeout_s=timeout_s, **options)
-
-    @property
-    def interlock_open(self) -> bool:
-        """Get whether the interlock blocks the output."""
-        return bool(self._ask_for("SOUR:VOLT:INT:FAIL?", parse_setting))
-
-    @property
-    def line_frequency_Hz(self) -> float:
-        """Get the mains frequency, 50 or 60 Hz."""
-        if (frequency_Hz := self._ask_for("SYST:LFR?", parse_setting)) not in (50, 60):
-            raise InstrumentError(f"The 6487 reports a mains frequency of {frequency_Hz:g} Hz, not 50 or 60.")
-        return frequency_Hz
-
-    def check_errors(self) -> list[tuple[int, str]]:
-        """Empty the error queue, and return its codes and texts."""
-        errors = []
-        for _ in range(_ERROR_QUEUE_LENGTH + 1):
-            code, text = self._ask_for("SYST:ERR?", parse_error)
-            if code == 0:
-                break
-            errors.append((code, text))
-        return errors
-
-    def check_set_errors(
-        self,
-    ) -> list[tuple[int, str]]:
-        """Raise InstrumentError, naming the latest command, if the queue holds an error."""
-        command = repr(self._last_written)
-        if errors := self.check_errors():
-            listed = "; ".join(f"{text} ({code:+d})" for code, text in errors)
-            raise InstrumentError(f"The 6487 refused {command}: {listed}.")
-        return errors
-
-    def command(self, command: str) -> None:
-        """Send a command, and raise InstrumentError if the instrument refuses it."""
-        self.write(command)
-        self.check_set_errors()
 
     def reset(self) -> None:
         """Restore the defaults: output off, zero check on, and a 25 mA limit."""
         self._range_V = None
         self.write("*CLS")
+        self._engage_zero_check()  # or the reset would, on whatever range
         self.command("*RST")
         self.ask("*OPC?")
 
     def acquire_zero(self, range_A: float = 2e-9) -> None:
         """Measure the ammeter's offset on a range and subtract it from now on. Leaves zero check on."""
-        self._apply(zero_check=True, zero_correct=False, auto_range=False, current_range_A=range_A)
+        self._switch_zero_check(True)
+        self._apply(zero_correct=False, current_range_A=range_A)
         self.write("INIT")
         self._ask_patiently("*OPC?", self._reading_s)
         self.command("SYST:ZCOR:ACQ")
@@ -181,10 +107,12 @@ class Keithley6487(LinkedInstrument):
         damping: bool = False,
         zero_correct: bool = True,
         interlock: bool = False,
+        highest_range_A: float | None = None,
     ) -> Setup:
         """Check a sweep against the limits, then reset and set up for it. The output stays off.
 
-        `current_range_A` fixes the ammeter's range; None autoranges. `average` readings make one point.
+        `current_range_A` fixes the ammeter's range; None autoranges, up to `highest_range_A` or as far as the
+        compliance needs. `average` readings make one point.
         `interlock` applies the interlock to the 10 V range; the higher ranges always need it.
         """
         range_V = choose_source_range(voltages_V)
@@ -195,15 +123,10 @@ class Keithley6487(LinkedInstrument):
             raise SettingError(f"The number of readings to average is {average}; give a whole number.")
         for name, value in {"damping": damping, "zero_correct": zero_correct, "interlock": interlock}.items():
             one_of(f"{name} switch", value, (True, False))
-        if current_range_A is not None:
-            within("current range", current_range_A, 1e-15, 0.021, "A")
-            if limit_A == FULL_LIMIT_A and current_range_A <= 2.1e-3:
-                raise SettingError(
-                    f"On the 25 mA limit the current must be watched up to 20 mA, which a fixed range of "
-                    f"{current_range_A:g} A cannot do. Let it autorange, or lower the compliance."
-                )
+        top_A = choose_highest_range(limit_A, current_range_A, highest_range_A)
         self.reset()
-        self._reading_s = average * (4 * nplc / line_Hz + _DAMPED_SETTLING_S)  # autozero triples the time
+        conversions = average + _RANGE_COUNT * (current_range_A is None)
+        self._reading_s = conversions * 4 * nplc / line_Hz + average * _DAMPED_SETTLING_S  # autozero triples the time
         self._apply(source_range_V=range_V, current_limit_A=limit_A)  # the limit's choices depend on the range
         if range_V == 10:
             self._apply(interlock_enabled=interlock)
@@ -211,10 +134,11 @@ class Keithley6487(LinkedInstrument):
         self._apply(nplc=nplc)
         self._set_filters(average, damping)
         if zero_correct:
-            self.acquire_zero(current_range_A or 2e-9)
-        self._apply(auto_range=current_range_A is None)
-        if current_range_A is not None:
-            self._apply(current_range_A=current_range_A)
+            self.acquire_zero(current_range_A or LOWEST_RANGE_A)
+        if current_range_A is None:
+            self._apply(highest_range_A=top_A)
+        self._ranging = {"current_range_A": current_range_A} if current_range_A else {}
+        self._apply(auto_range=not self._ranging, **self._ranging)
         settings = self.read_settings()
         # The file records this second reading. The filters would be on still if the reset had been lost.
         given = {"source_range_V": range_V, "current_limit_A": limit_A, "nplc": nplc, "zero_correct": zero_correct}
@@ -231,8 +155,8 @@ class Keithley6487(LinkedInstrument):
         names = ["source_range_V", "current_limit_A", "interlock_enabled", "nplc", "line_frequency_Hz"]
         names += ["auto_range", "zero_correct", "auto_zero", "damping", "average_enabled", "median_enabled"]
         settings = {name: getattr(self, name) for name in names}
-        if not settings["auto_range"]:
-            settings["current_range_A"] = self.current_range_A
+        ranging = "highest_range_A" if settings["auto_range"] else "current_range_A"
+        settings[ranging] = getattr(self, ranging)
         if settings["average_enabled"]:
             settings["average_count"] = self.average_count
         return settings
@@ -246,19 +170,28 @@ class Keithley6487(LinkedInstrument):
         self.source_voltage_V = self._level_V = 0.0
         if (level_V := self.source_voltage_V) != 0:
             raise InstrumentError(f"The 6487 was set to 0 V but reports {level_V:g} V, so its output stays off.")
-        self._apply(zero_check=False)  # before the source: switching it puts a transient on the device
+        self._switch_zero_check(False)
+        # With no current yet, going up from the lowest range makes the least pulse.
+        self._apply(auto_range=not self._ranging, **self._ranging)
         self.output_enabled = True
         if not self.output_enabled:
             raise InstrumentError("The 6487 did not switch its output on. Check the interlock.")
         self.read_point()  # the first reading may overflow
+        self._has_jumped = True
 
     def measure_at(self, voltage_V: float, settle: Callable[[], None] | None = None) -> Reading:
         """Set a voltage, call `settle`, and read. On the 25 mA limit this may raise InputRatingError."""
         range_V = self._configured_range_V()
         within("voltage on this source range", voltage_V, -range_V, range_V, "V")
-        if self._guard is None:
-            return self._take(voltage_V, self._limit_A, settle)
-        return self._guard.measure(voltage_V, lambda volts, limit_A: self._take(volts, limit_A, settle))
+        reading = self._guarded(voltage_V, settle)
+        for _ in range(_MOST_FIRST_READINGS * self._has_jumped):
+            if not voltage_V or reading.compliance:
+                break
+            before_A, reading = reading.current_A or 0.0, self._guarded(voltage_V)
+            if math.isclose(reading.current_A or 0.0, before_A, rel_tol=_STEADY_FRACTION, abs_tol=_STEADY_A):
+                break
+        self._has_jumped = False
+        return reading
 
     def read_point(self) -> Reading:
         """Read again at the voltage that `measure_at` last set."""
@@ -274,6 +207,11 @@ class Keithley6487(LinkedInstrument):
             if reading.compliance and abs((set_V := self.source_voltage_V) - self._level_V) > SOURCE_STEPS_V[range_V]:
                 raise InstrumentError(f"The 6487 was set to {self._level_V:g} V but reports {set_V:g} V.")
         return reading
+
+    def _guarded(self, voltage_V: float, settle: Callable[[], None] | None = None) -> Reading:
+        if self._guard is None:
+            return self._take(voltage_V, self._limit_A, settle)
+        return self._guard.measure(voltage_V, lambda volts, limit_A: self._take(volts, limit_A, settle))
 
     def _take(self, voltage_V: float, limit_A: float, settle: Callable[[], None] | None = None) -> Reading:
         step_V = SOURCE_STEPS_V[self._configured_range_V()]
@@ -294,11 +232,21 @@ class Keithley6487(LinkedInstrument):
         self._apply(current_limit_A=limit_A)
         self._limit_A = limit_A
 
-    def _apply(self, **settings: float) -> None:
-        """Set each in turn and read it back, since a command that is lost on the way draws no error."""
-        for name, value in settings.items():
-            setattr(self, name, value)
-            require_setting(name, value, getattr(self, name))
+    def _switch_zero_check(self, on: bool) -> None:
+        """Switching puts some 10 V on the input for 1 ms, even with the source off (reference manual, G-17).
+
+        On the lowest range that is behind 11 MΩ, and on the mA ranges behind only 500 Ω.
+        """
+        self._apply(auto_range=False, current_range_A=LOWEST_RANGE_A, zero_check=on)
+
+    def _engage_zero_check(self) -> None:
+        """It protects the ammeter while the leads are changed. If the range is refused, the device comes first."""
+        try:
+            self._switch_zero_check(True)
+        except LinkError:
+            raise
+        except InstrumentError as error:
+            wire_log.debug("%s leaves zero check off: %s", self.name, error)
 
     def _set_filters(self, average: int, damping: bool) -> None:
         self._apply(damping=damping)
@@ -337,15 +285,11 @@ class Keithley6487(LinkedInstrument):
             connection.clear()
             return
         connection.write_raw(b"\x03")
-        stale = bytearray()
-        with self._timeout(0.1), suppress(VisaIOError):
-            while len(stale) < 200_000:  # a full buffer
-                stale += connection.read_bytes(1)
-        if stale:
-            wire_log.debug("%s -> %r, discarded", self.name, bytes(stale[:200]))
+        self._discard_input(_QUIET_S)
         # Whatever still arrives comes before the identity, the only reply with a word before a comma.
         self.write("*IDN?")
-        for _ in range(100):
+        line, in_time = b"", self._in_time()
+        while in_time() or not line:
             line = self._read_line(b"\r\n")
             wire_log.debug("%s -> %r", self.name, line)
             if re.match(rb"\W*[A-Za-z][^,]*,.*,", line):
@@ -359,13 +303,20 @@ class Keithley6487(LinkedInstrument):
         self._level_V = 0.0
         if self.output_enabled or self.source_voltage_V != 0:
             raise InstrumentError("The 6487 did not switch its output off.")
+        self._engage_zero_check()
 
     def _switch_off_unconfirmed(self) -> None:
         for command in _SWITCH_OFF:
             self._write_unconfirmed(command)
 
     def close(self) -> None:
-        if self.interface == "serial" and self._in_step and self.identity:
-            with suppress(InstrumentError):
-                self.write("SYST:LOC")  # hand the front panel back
-        super().close()
+        """Hand the front panel back, and close the connection."""
+        try:
+            if self.interface == "serial" and self._in_step and self.identity:
+                with suppress(InstrumentError):
+                    self.write("SYST:LOC")
+            elif self.interface == "gpib" and self.identity:
+                with suppress(*LINK_FAILURES, AttributeError, NotImplementedError):  # not every back end can
+                    self.adapter.connection.control_ren(RENLineOperation.address_gtl)
+        finally:
+            super().close()

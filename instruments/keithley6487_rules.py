@@ -4,13 +4,20 @@ import math
 import re
 from collections.abc import Collection
 from itertools import pairwise
+from numbers import Real
 
 from schottkylab.instruments.errors import InstrumentError, SettingError
 from schottkylab.instruments.reading import Reading, parse_number, peak_voltage, within
 
 CURRENT_LIMITS_A = (25e-6, 250e-6, 2.5e-3, 25e-3)
 SOURCE_STEPS_V = {10.0: 200e-6, 50.0: 1e-3, 500.0: 10e-3}
+LOWEST_RANGE_A = 2e-9
 
+_RANGES_A = (2e-9, 2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 2e-2)
+_OVERRANGE = 1.05
+_LIMIT_TOLERANCE = 1.35  # the real limit may be this much above its nominal value
+# An SMU's customary 100 mA may be meant. Anything more is milliamperes typed without their unit.
+_MOST_PLAUSIBLE_COMPLIANCE_A = 0.105
 _IN_COMPLIANCE_V = -999.0
 _OVERFLOW_BIT, _OVERVOLTAGE_BIT, _ZERO_CHECK_BIT = 1 << 0, 1 << 7, 1 << 9
 
@@ -34,7 +41,12 @@ def choose_limit(compliance_A: float, range_V: float) -> tuple[float, tuple[str,
     allowed = CURRENT_LIMITS_A if range_V == 10 else CURRENT_LIMITS_A[:-1]
     slack = 1 + 1e-9  # "25 uA" may arrive as 2.4999999999999998e-05
     remedy = "The 6487 cannot limit the current below 25 µA; for less, add a series resistor."
-    within("compliance", compliance_A, allowed[0] / slack, 1e3, "A", remedy)
+    if isinstance(compliance_A, Real) and _MOST_PLAUSIBLE_COMPLIANCE_A < float(compliance_A) < math.inf:
+        raise SettingError(
+            f"The compliance is {compliance_A:g} A, far beyond the 6487's 25 mA. A bare number is in amperes: "
+            f"for milliamperes write {compliance_A:g}mA."
+        )
+    within("compliance", compliance_A, allowed[0] / slack, _MOST_PLAUSIBLE_COMPLIANCE_A, "A", remedy)
     limit_A = max(limit for limit in allowed if limit <= compliance_A * slack)
     notes = []
     if compliance_A > limit_A * slack:
@@ -48,6 +60,27 @@ def choose_limit(compliance_A: float, range_V: float) -> tuple[float, tuple[str,
     return limit_A, tuple(notes)
 
 
+def choose_highest_range(limit_A: float, fixed_A: float | None, highest_A: float | None) -> float:
+    """The highest range that a sweep may use. Above what its limit needs, a range only makes the pulses stronger."""
+    if fixed_A is not None and highest_A is not None:
+        raise SettingError("A fixed current range has no upper limit for autoranging. Give only one of the two.")
+    name, given_A = ("highest range", highest_A) if fixed_A is None else ("current range", fixed_A)
+    needed_A = _range_for(limit_A * _LIMIT_TOLERANCE)
+    if given_A is None:
+        return needed_A
+    range_A = _range_for(within(name, given_A, 1e-15, 0.021, "A"))
+    if limit_A == CURRENT_LIMITS_A[-1] and range_A < needed_A:
+        raise SettingError(
+            f"On the 25 mA limit the current must be watched up to 20 mA, which a {name} of {given_A:g} A cannot "
+            "do. Leave it out, or lower the compliance."
+        )
+    return min(range_A, needed_A)
+
+
+def _range_for(current_A: float) -> float:
+    return next((top_A for top_A in _RANGES_A if current_A <= top_A * _OVERRANGE * (1 + 1e-9)), _RANGES_A[-1])
+
+
 def parse_setting(reply: str) -> float:
     """The value of a setting, which unlike a reading always has one."""
     if math.isnan(value := parse_number(reply)):
@@ -57,7 +90,7 @@ def parse_setting(reply: str) -> float:
 
 def require_setting(name: str, given: float, reported: float) -> None:
     """Raise unless a setting reads back as it was given, or as the instrument may round it."""
-    if name == "current_range_A":  # the ranges are decades from 2 nA, with 5 % to spare
+    if name in ("current_range_A", "highest_range_A"):  # the ranges are decades from 2 nA, with 5 % to spare
         is_right = given <= 1.051 * reported <= 11.1 * max(given, 2.1e-10)
     else:
         is_right = math.isclose(reported, given, rel_tol=1e-3, abs_tol=0.006 * (name == "nplc"))

@@ -12,6 +12,7 @@ _EXPONENT = r"[Ee][+-]\d\d"
 _CVU_OVERFLOW = 0x03030000
 _CVU_UNTRUSTED = 0x18080000  # a timeout, or a bridge that did not lock
 _CVU_RANGE = 0x3
+_CVU_KNOWN = _CVU_OVERFLOW | _CVU_UNTRUSTED | _CVU_RANGE
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ def parse_options(reply: str) -> tuple[dict[int, Smu], bool]:
     """From *OPT?: the SMUs by number, and whether there is a CVU."""
     found = re.findall(r"\b(HP)?SMU(PA)?(\d)\b", reply)
     return {int(number): Smu(bool(power), bool(preamp)) for power, preamp, number in found}, "CVU" in reply
+
+
+def parse_rpms(reply: str) -> list[str]:
+    """From *OPT?: the pulse channels that have a 4225-RPM. PMU1RPM1-2 gives PMU1-1 and PMU1-2."""
+    cards = re.findall(r"\bPMU(\d)RPM([12](?:-2)?)\b", reply)
+    return [f"PMU{card}-{channel}" for card, channels in cards for channel in channels.split("-")]
 
 
 def split_items(reply: str) -> list[str]:
@@ -77,12 +84,14 @@ def smu_reading(voltage: tuple[str, float], current: tuple[str, float], complian
     )
 
 
-def cvu_reading(pair: str, voltage: str, frequency: str, status: str) -> Reading:
-    """A point from one item of each of the CVU's lists, in the Cp, Gp model."""
+def cvu_reading(pair: str, voltage: str, frequency: str, status: str | None) -> Reading:
+    """A point from one item of each of the CVU's lists, in the Cp, Gp model. Only a known fault flags it."""
     if pair.count(";") != 1:
         raise InstrumentError(f"The 4200 sent {pair!r} where a capacitance and conductance belong.")
     capacitance_F, conductance_S = map(parse_number, pair.split(";"))
-    word = _status_word(status)
+    word = 0 if status is None else _status_word(status)
+    doubt = "gives no status" if status is None else f"gives the unknown status {word & ~_CVU_KNOWN:#x}"
+    remark = f"The CVU {doubt}, so a fault may go unflagged. Check one point in Clarius or KITE."
     overflow = bool(word & _CVU_OVERFLOW) or math.isnan(capacitance_F + conductance_S)
     return Reading(
         voltage_V=parse_number(voltage),
@@ -90,16 +99,18 @@ def cvu_reading(pair: str, voltage: str, frequency: str, status: str) -> Reading
         conductance_S=math.nan if overflow else conductance_S,
         frequency_Hz=parse_number(frequency),
         overflow=overflow,
-        invalid=bool(word & ~(_CVU_OVERFLOW | _CVU_RANGE)),
+        invalid=bool(word & _CVU_UNTRUSTED),
+        remark=remark if status is None or word & ~_CVU_KNOWN else "",
     )
 
 
 def _status_word(text: str) -> int:
-    """The base is not documented: take decimal if that gives only known bits, and else hexadecimal."""
+    """The base is not documented: take one that gives only known bits, or else the one that the text suggests."""
+    words = []
     if re.fullmatch(r"\+?\d{1,10}(\.\d*(E[+-]\d\d)?)?", text):
-        word = int(float(text))
-        if "." in text or not word & ~(_CVU_OVERFLOW | _CVU_UNTRUSTED | _CVU_RANGE):
-            return word
-    if not re.fullmatch(r"\+?(0x)?[0-9A-F]+", text, re.IGNORECASE):
+        words.append(int(float(text)))
+    if re.fullmatch(r"\+?(0x)?[0-9A-F]+", text, re.IGNORECASE):
+        words.append(int(text, 16))
+    if not words:
         raise InstrumentError(f"The 4200 sent {text!r} where a CVU status belongs.")
-    return int(text, 16)
+    return next((word for word in words if not word & ~_CVU_KNOWN), words[-1] if text[0] == "0" else words[0])

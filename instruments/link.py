@@ -1,19 +1,21 @@
 """The connection under both drivers: opening it, keeping replies in step, and the safe state."""
 
-import logging
-import socket
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from itertools import count
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
-from pymeasure.adapters import Adapter, VISAAdapter
+from pymeasure.adapters import Adapter, PrologixAdapter
 from pymeasure.instruments import Instrument
-from pyvisa import ResourceManager, rname
 from pyvisa.constants import StatusCode
 from pyvisa.errors import Error as VisaError
+from pyvisa.errors import VisaIOError
 
+from schottkylab.instruments.address import parse_address
+from schottkylab.instruments.claim import Claim
 from schottkylab.instruments.errors import (
     CannotOpenError,
     InstrumentError,
@@ -22,20 +24,27 @@ from schottkylab.instruments.errors import (
     SettingError,
     UnreadableError,
 )
+from schottkylab.instruments.opening import open_adapter, steady, wire_log
+from schottkylab.instruments.reading import within
 
 _Parsed = TypeVar("_Parsed")
-
-# Every message in both directions, at DEBUG level. A handler on this logger makes a transcript.
-wire_log = logging.getLogger("schottkylab.instruments.wire")
 
 # XON and XOFF turn up anywhere in a reply if only the instrument has flow control on.
 _FLOW_CONTROL = str.maketrans("", "", "\x11\x13")
 # Terminators, and the stray NULs of GPIB adapters.
 _PADDING = "".join(map(chr, range(33)))
-_LINK_FAILURES = (VisaError, OSError)
+LINK_FAILURES = (VisaError, OSError)
 _LONGEST_GREETING_BYTES = 4096
 _LEAST_ATTEMPTS_TO_SWITCH_OFF = 3
 _RETRY_PAUSE_S = 0.2
+# The framings to try on each kind of address. Nothing says which of the two an instrument speaks over HiSLIP.
+_INTERFACES = {
+    "gpib": ("gpib",),
+    "serial": ("serial",),
+    "socket": ("socket",),
+    "gateway": ("socket",),
+    "hislip": ("gpib", "socket"),
+}
 
 
 class LinkedInstrument(Instrument):
@@ -43,18 +52,27 @@ class LinkedInstrument(Instrument):
 
     An exchange that does not finish (a timeout, Ctrl-C) marks the link as out of step, and the next
     one resynchronises first. Subclasses say how, and how to identify and switch off their instrument.
+    Until it is closed, a driver keeps other programs on this computer off its address, unless not `exclusive`.
     """
 
     # PyVISA's options for each kind of interface.
     FRAMING: ClassVar[dict[str, dict[str, Any]]]
     CONNECTION_HINT: ClassVar[str]
+    _USUAL_GPIB_NUMBER: ClassVar[int]
 
     def __init__(
-        self, adapter: Adapter | str | int, name: str, *, visa_library: str, timeout_s: float, **options: Any
+        self,
+        adapter: Adapter | str | int,
+        name: str,
+        *,
+        visa_library: str,
+        timeout_s: float,
+        exclusive: bool = True,
+        **options: Any,
     ) -> None:
         self.name = name
         self.identity = ""
-        self._timeout_s = timeout_s
+        self._timeout_s = within("timeout", timeout_s, 1e-3, 3600, "s")
         self._visa_library = visa_library
         self._options = options
         self._in_step = False
@@ -62,15 +80,34 @@ class LinkedInstrument(Instrument):
         self._last_written = ""
         if isinstance(adapter, int):
             adapter = f"GPIB0::{adapter}::INSTR"
+        if isinstance(adapter, PrologixAdapter):
+            raise SettingError("Give a Prologix by its address, such as PRLGX-ASRL::COM3::INTFC::22.")
         self._owns_adapter = isinstance(adapter, str)
         self.address = adapter if isinstance(adapter, str) else str(getattr(adapter, "resource_name", ""))
-        self.interface = self._interface_of(self.address)
-        super().__init__(self._open() if self._owns_adapter else adapter, name, includeSCPI=False)
+        self._place = place = parse_address(self.address)
+        if place and place.is_prologix and place.gpib_number is None:
+            self._place = replace(place, gpib_number=self._USUAL_GPIB_NUMBER)
+        self.interface, *other_interfaces = self._interfaces()
+        self._is_exclusive = exclusive
+        self._claim: Claim | None = None
+        self._is_in_a_run = False
         try:
-            self._identify()
+            self._take_claim()
+            super().__init__(self._open() if isinstance(adapter, str) else steady(adapter), name, includeSCPI=False)
+            self._greet(other_interfaces if self._owns_adapter else [])
         except BaseException:
             self.close()
             raise
+
+    @contextmanager
+    def reserved_for(self, run: Path) -> Iterator[None]:
+        """While entered, any other driver at this address is refused, and is told the name of the run."""
+        with self._claim.for_run(run) if self._claim else nullcontext():
+            try:
+                self._is_in_a_run = True
+                yield
+            finally:
+                self._is_in_a_run = False
 
     def make_safe(self) -> None:
         """Bring every output to 0 V and off, over a new connection if the present one fails.
@@ -97,15 +134,19 @@ class LinkedInstrument(Instrument):
     def reconnect(self) -> None:
         """Open the address afresh. An adapter that the caller supplied is kept."""
         self._in_step = False
+        self._take_claim()
         if self._owns_adapter:
-            self.close()
+            self._hang_up()
             self.adapter = self._open()
 
     def close(self) -> None:
         """Close the connection, if this driver opened it, and leave the outputs as they are."""
-        if self._owns_adapter:
-            with suppress(*_LINK_FAILURES):
-                self.adapter.close()
+        try:
+            self._hang_up()
+        finally:
+            if self._claim is not None and not self._is_in_a_run:  # a run reconnects to switch off
+                self._claim.release()
+                self._claim = None
 
     def shutdown(self) -> None:
         """Make the instrument safe and close the connection. A `with` block ends with this."""
@@ -185,8 +226,8 @@ class LinkedInstrument(Instrument):
 
     def _read_line(self, ends: bytes) -> bytes:
         """Up to and with one of `ends`, byte by byte, since PyVISA drops what has come when it times out."""
-        line = b""
-        while len(line) < _LONGEST_GREETING_BYTES:
+        line, in_time = b"", self._in_time()
+        while len(line) < _LONGEST_GREETING_BYTES and (in_time() or not line):
             try:
                 line += self.adapter.connection.read_bytes(1)
             except VisaError as error:
@@ -200,6 +241,21 @@ class LinkedInstrument(Instrument):
             f"{self.address} sent {line[:60]!r}, but not the terminator that ends a {self.name}'s replies. "
             f"{self.CONNECTION_HINT}"
         )
+
+    def _in_time(self) -> Callable[[], bool]:
+        """Says whether the timeout, counted from now, has yet to pass: a port that keeps sending never times out."""
+        deadline_s = time.monotonic() + self._timeout_s
+        return lambda: time.monotonic() < deadline_s
+
+    def _discard_input(self, quiet_s: float) -> None:
+        """Until nothing has come for `quiet_s`."""
+        stale, in_time = bytearray(), self._in_time()
+        with self._timeout(quiet_s), suppress(VisaIOError):
+            while in_time() or not stale:
+                stale += self.adapter.connection.read_bytes(1)
+            raise UnreadableError(f"{self.address} keeps sending, as in {bytes(stale[-60:])!r}. {self.CONNECTION_HINT}")
+        if stale:
+            wire_log.debug("%s -> %r, discarded", self.name, bytes(stale[:200]))
 
     def _other_instrument(self, identity: str, model: str) -> OtherInstrumentError:
         error = OtherInstrumentError(f"{self.address} is {identity!r}, not a Keithley {model}. Check the address.")
@@ -219,9 +275,13 @@ class LinkedInstrument(Instrument):
             self._in_step = False
             yield
             self._in_step = True
-        except _LINK_FAILURES as error:
+        except LINK_FAILURES as error:
             wire_log.debug("%s failed: %s", self.name, error)
-            what = "did not answer in time" if is_timeout(error) else f"cannot be reached ({error})"
+            what = (
+                "did not answer in time"
+                if is_timeout(error)
+                else f"cannot be reached ({getattr(error, 'strerror', None) or error})"
+            )
             detail = f"The command was {command[:60]!r}." if self.identity else self.CONNECTION_HINT
             kind = CannotOpenError if isinstance(error, ConnectionRefusedError) else LinkError
             raise kind(f"The {self.name} at {self.address} {what}. {detail}") from error
@@ -243,59 +303,38 @@ class LinkedInstrument(Instrument):
         with self._exchange(command), self._timeout(self._timeout_s + extra_s):
             return self.ask(command)
 
-    def _interface_of(self, address: str) -> str:
-        try:
-            kind = rname.parse_resource_name(address).interface_type
-        except ValueError:
-            kind = ""
-        interface = {"GPIB": "gpib", "ASRL": "serial", "TCPIP": "socket"}.get(kind)
-        if interface == "socket" and "gpib" in address.lower():
-            interface = "gpib"  # behind a LAN gateway
-        if interface is None and not self._owns_adapter:
-            return "gpib"
-        if interface not in self.FRAMING:
-            raise SettingError(f"The {self.name} cannot use the address {address!r}. {self.CONNECTION_HINT}")
-        return interface
+    def _interfaces(self) -> tuple[str, ...]:
+        if self._place is None and not self._owns_adapter:
+            return ("gpib",)
+        kind = self._place and ("gpib" if self._place.is_gpib else self._place.kind)
+        if not (interfaces := tuple(each for each in _INTERFACES.get(kind or "", ()) if each in self.FRAMING)):
+            raise SettingError(f"The {self.name} cannot use the address {self.address!r}. {self.CONNECTION_HINT}")
+        return interfaces
+
+    def _take_claim(self) -> None:
+        if self._is_exclusive and self._place and not self._claim:
+            self._claim = Claim(self._place)
 
     def _open(self) -> Adapter:
+        assert self._place is not None
         # Latin-1 decodes any byte, so line noise reaches the parsers, which refuse it.
         options = {"encoding": "latin-1", "timeout": 1000 * self._timeout_s}
         options |= self.FRAMING[self.interface] | self._options
-        wire_log.debug("%s opens %s through %s with %r", self.name, self.address, self._visa_library, options)
-        try:
-            adapter = VISAAdapter(self.address, visa_library=self._visa_library, **options)
-        except Exception as error:  # pyvisa-py raises bare Exceptions
-            reason = " ".join(str(error).split()).rstrip(".")
-            wire_log.debug("%s failed: %s", self.name, reason)
-            message = f"Cannot open the {self.name} at {self.address}: {reason}. {self._opening_hint()}"
-            raise CannotOpenError(message) from error
-        _send_without_delay(adapter.connection)
-        return adapter
+        return open_adapter(self._place, self._visa_library, options, name=self.name, hint=self.CONNECTION_HINT)
 
-    def _opening_hint(self) -> str:
-        try:
-            ResourceManager(self._visa_library)
-        except Exception:
-            return (
-                f"The VISA back end {self._visa_library!r} does not load. Install your GPIB card's VISA library, "
-                "64-bit for a 64-bit Python. RS-232 and Ethernet need none: leave --visa-library out."
-            )
-        if self.interface == "gpib" and self._visa_library == "@py":
-            return "For GPIB, install your card's VISA library and choose it: --visa-library @ivi."
-        if self.interface == "serial":
-            return "Check the port's number (COM3 is ASRL3::INSTR), and close any other program that holds it."
-        return self.CONNECTION_HINT
+    def _greet(self, other_interfaces: list[str]) -> None:
+        for other in other_interfaces:
+            with suppress(LinkError):
+                return self._identify()
+            self.interface = other
+            self.reconnect()
+        return self._identify()
+
+    def _hang_up(self) -> None:
+        if self._owns_adapter and hasattr(self, "adapter"):
+            with suppress(*LINK_FAILURES):
+                self.adapter.close()
 
 
 def is_timeout(error: BaseException) -> bool:
     return getattr(error, "error_code", None) == StatusCode.error_timeout
-
-
-def _send_without_delay(connection: Any) -> None:
-    """Turn Nagle's algorithm off: it holds a query behind a command for 40 to 200 ms.
-
-    That is VISA's default, but not pyvisa-py's, whose setter for the attribute fails in 0.8.1.
-    """
-    with suppress(AttributeError, KeyError, OSError):
-        interface = connection.visalib.sessions[connection.session].interface
-        interface.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

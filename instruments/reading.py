@@ -17,7 +17,10 @@ _NUMBER = re.compile(r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([Ee][+-]?\d+)?\s*", re.ASCII)
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """One point, in SI units. A value that overflowed is NaN; one that was not asked for is None."""
+    """One point, in SI units. A value that overflowed is NaN; one that was not asked for is None.
+
+    A `remark` is what the user should know about the reading, beyond its flags.
+    """
 
     voltage_V: float
     current_A: float | None = None
@@ -27,6 +30,7 @@ class Reading:
     compliance: bool = False
     overflow: bool = False
     invalid: bool = False
+    remark: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,16 @@
+import os
+import tempfile
+
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=10_000)
+
+
+def pytest_configure(config):
+    """Locks and records of compensation go to a folder of each test process's own, which its children share."""
+    folder = tempfile.TemporaryDirectory(prefix="schottkylab-tests-", ignore_cleanup_errors=True)
+    config.add_cleanup(folder.cleanup)
+    os.environ["SCHOTTKYLAB_STATE"] = folder.name
+    os.environ.pop("PYVISA_LIBRARY", None)

@@ -168,7 +168,10 @@ def _loose(fit: DepletionLine) -> list[str]:
     doubts, slope_error = [], fit.slope.stderr / fit.slope.value
     if fit.intercept_V.value <= 0:
         doubts.append("The line meets the axis at reverse bias, which no built-in voltage explains. Check the window.")
-    remedy = "Run the meter's open correction, average longer, and sweep from 0 V to a few volts of reverse bias."
+    remedy = (
+        "Run the meter's open correction (schottkylab compensate), average longer, and sweep from 0 V to a few volts "
+        "of reverse bias."
+    )
     if not is_well_fixed("barrier_eV", fit.intercept_V):
         doubts.append(f"The data fix the built-in voltage only to {fit.intercept_V.stderr * 1e3:.0f} mV. {remedy}")
     if slope_error > _LARGEST_DOPING_ERROR:

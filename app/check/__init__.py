@@ -1,6 +1,6 @@
 """Checks a bench before a sample depends on it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -15,7 +15,7 @@ from schottkylab.check.resistor import judge_resistor, measure_resistor, require
 from schottkylab.check.trials import Trial, trials_4200, trials_6487
 from schottkylab.connection import PathLike, Station
 from schottkylab.instruments import InstrumentError, Keithley6487
-from schottkylab.instruments.link import wire_log
+from schottkylab.instruments.opening import wire_log
 from schottkylab.storage import Device, InputError
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def check_bench(
     resistor_ohm: float | None = None,
     anode_smu: int | None = None,
     cathode_smu: int | None = None,
+    cviv: Sequence[int] | None = None,
     connection: Mapping[str, Any] | None = None,
     on_finding: Callable[[Finding], None] | None = None,
 ) -> BenchCheck:
@@ -49,8 +50,8 @@ def check_bench(
     station = Station("6487" if model is None else model, address, simulate, real_time=True)
     if resistor_ohm is not None:
         require_usable(resistor_ohm)
-    smus = {"anode_smu": anode_smu, "cathode_smu": cathode_smu}
-    checker = _Checker(on_finding, {name: smu for name, smu in smus.items() if smu is not None}, resistor_ohm)
+    wiring = {"anode_smu": anode_smu, "cathode_smu": cathode_smu, "cviv": cviv}
+    checker = _Checker(on_finding, {name: value for name, value in wiring.items() if value is not None}, resistor_ohm)
     with ExitStack() as stack:
         if address is None:
             driver = stack.enter_context(station.connect(Device())).driver
@@ -69,7 +70,7 @@ def check_bench(
 
 class _Checker:
     def __init__(
-        self, on_finding: Callable[[Finding], None] | None, wiring: Mapping[str, int], resistor_ohm: float | None
+        self, on_finding: Callable[[Finding], None] | None, wiring: Mapping[str, Any], resistor_ohm: float | None
     ) -> None:
         self.findings: list[Finding] = []
         self.found_ohm: float | None = None
@@ -89,7 +90,7 @@ class _Checker:
             self.report(Finding("Connection", "passed", driver.id))
             self.report(Finding(_SWITCHING_OFF, "passed"))
             if isinstance(driver, Keithley6487) and self._wiring:
-                raise InputError("--anode-smu and --cathode-smu are the 4200's. Leave them out for the 6487.")
+                raise InputError("--anode-smu, --cathode-smu and --cviv are the 4200's. Leave them out for the 6487.")
             trials = trials_6487(driver) if isinstance(driver, Keithley6487) else trials_4200(driver, self._wiring)
             for trial in trials:
                 self._attempt(driver, trial)

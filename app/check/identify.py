@@ -8,18 +8,17 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from pyvisa import rname
-
 from schottkylab.acquisition.measurements import Driver
 from schottkylab.check.finding import Finding
 from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, LinkError
+from schottkylab.instruments.address import Address, parse_address
 from schottkylab.instruments.errors import CannotOpenError, OtherInstrumentError, UnreadableError
 from schottkylab.storage import InputError
 
 DRIVERS: dict[str, type[Driver]] = {"6487": Keithley6487, "4200": Keithley4200}
 _BAUD_RATES = (9600, 57600, 38400, 19200, 4800, 2400, 1200, 600, 300)
 _IDENTITY_BITS = 1000
-_4200_GPIB_ADDRESS = "17"
+_4200_GPIB_NUMBER = 17
 
 _KXCI = (
     "On a 4200: close Clarius or KITE and start KXCI; in KCon choose Ethernet and this port (usually 1225); and "
@@ -50,8 +49,9 @@ def identify(
     address: str, model: str | None, options: Mapping[str, Any], report: Callable[[Finding], None]
 ) -> Driver | None:
     """A connected driver, or None once `report` has been told why not. A `model` rules the other one out."""
-    kind = _interface(address)
-    models = _candidates(address, kind, model, options)
+    place = _parsed(address)
+    kind = "GPIB" if place.is_gpib else "ASRL" if place.kind == "serial" else "TCPIP"
+    models = _candidates(place, kind, model, options)
     errors: list[InstrumentError] = []
     for candidate in models:
         try:
@@ -74,26 +74,25 @@ def identify(
     return None
 
 
-def _interface(address: str) -> str:
-    with suppress(ValueError):
-        if (kind := rname.parse_resource_name(address).interface_type) in _SILENCE:
-            return "GPIB" if kind == "TCPIP" and "gpib" in address.lower() else str(kind)
+def _parsed(address: str) -> Address:
+    if place := parse_address(address):
+        return place
     raise InputError(
-        f"The address is {address!r}; give one such as GPIB0::22::INSTR, ASRL3::INSTR for COM3, or "
-        "TCPIP0::HOST::1225::SOCKET."
+        f"The address is {address!r}; give one such as GPIB0::22::INSTR, ASRL3::INSTR for COM3, "
+        "TCPIP0::HOST::1225::SOCKET, or PRLGX-ASRL::COM3::INTFC::22 for a Prologix."
     )
 
 
-def _candidates(address: str, kind: str, model: str | None, options: Mapping[str, Any]) -> list[str]:
+def _candidates(address: Address, kind: str, model: str | None, options: Mapping[str, Any]) -> list[str]:
     """The likelier first. On a socket that is KXCI, whose unfinished message a 6487's device clear drops."""
     if "baud_rate" in options and kind != "ASRL":
-        raise InputError(f"--baud-rate is for RS-232, but {address} is no serial address like ASRL3::INSTR.")
+        raise InputError(f"--baud-rate is for RS-232, but {address.text} is no serial address like ASRL3::INSTR.")
     if options.get("baud_rate", _BAUD_RATES[0]) not in _BAUD_RATES:
         rates = ", ".join(map(str, sorted(_BAUD_RATES)))
         raise InputError(f"The baud rate is {options['baud_rate']!r}; the 6487 has {rates}.")
     if model is not None:
         return [model]
-    if kind == "GPIB" and _4200_GPIB_ADDRESS in address.replace(",", "::").split("::"):
+    if kind == "GPIB" and address.gpib_number == _4200_GPIB_NUMBER:
         return ["4200", "6487"]
     return list(_SILENCE[kind])
 

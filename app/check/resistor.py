@@ -9,7 +9,7 @@ import numpy as np
 
 from schottkylab.acquisition.measurements import Driver
 from schottkylab.check.finding import Finding
-from schottkylab.instruments import Reading
+from schottkylab.instruments import Keithley6487, Reading
 from schottkylab.storage import InputError
 
 _LEAST_OHM, _MOST_OHM = 1e3, 1e8
@@ -27,7 +27,9 @@ def require_usable(resistor_ohm: object) -> None:
 
 def measure_resistor(driver: Driver, resistor_ohm: float, wiring: Mapping[str, Any]) -> list[Reading]:
     """Five points, outwards from 0 V, ending at the first that is flagged. Leaves the output on."""
-    driver.configure_iv(_VOLTAGES_V, compliance_A=_limit_A(resistor_ohm), **wiring)
+    # Below the mA ranges, a diode that was left connected is spared the 6487's strongest pulse.
+    ranging: dict[str, Any] = {"highest_range_A": 2e-4} if isinstance(driver, Keithley6487) else {}
+    driver.configure_iv(_VOLTAGES_V, compliance_A=_limit_A(resistor_ohm), **wiring, **ranging)
     driver.enable_output()
     points = []
     for voltage_V in _VOLTAGES_V:

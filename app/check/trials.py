@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from schottkylab.check.finding import Finding
-from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, LinkError, Reading
+from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, LinkError, Reading, Setup
 
 Trial = tuple[str, Callable[[], str | Finding | None]]
 
@@ -19,6 +19,7 @@ _LEAST_AC_V = 0.01
 # Longer than the driver waits for an abort, or a test that ends by itself would pass for an aborted one.
 _ABORTED_WAIT_S = 30.0
 _BUSY_BIT = 16
+_NOT_ON_EVERY_4200 = {"*OPT?", "*RST", "EM 1,0", ":CVU:OUTPUT 0", ":CVU:CONFIG:ACVHI 1", ":CVU:DATA:STATUS?"}
 
 # Each property with the values to try, so that it must move both ways; the last stays. The output is off throughout.
 _SETTINGS_6487: dict[str, tuple[str, tuple[float, ...]]] = {
@@ -27,6 +28,7 @@ _SETTINGS_6487: dict[str, tuple[str, tuple[float, ...]]] = {
     "Interlock on 10 V (SOUR:VOLT:INT)": ("interlock_enabled", (True, False)),
     "Integration time (CURR:NPLC)": ("nplc", (0.1, 1)),
     "Autoranging (CURR:RANG:AUTO)": ("auto_range", (False, True)),
+    "Its upper limit (CURR:RANG:AUTO:ULIM)": ("highest_range_A", (2.1e-4, 2.1e-2)),
     "Damping (CURR:DAMP)": ("damping", (False, True, False)),
     "Delay (TRIG:DEL)": ("trigger_delay_s", (0.25, 0)),
     "Automatic delay (TRIG:DEL:AUTO)": ("auto_delay", (True, False)),
@@ -78,12 +80,19 @@ def trials_4200(analyser: Keithley4200, wiring: Mapping[str, Any]) -> Iterator[T
             raise InstrumentError("It lists no SMU. Assign them in KCon's KXCI settings.")
         return ", ".join(f"SMU{n}{' with preamp' * smu.preamp}" for n, smu in analyser.smus.items())
 
-    def set_up(**options: Any) -> None:
-        analyser.configure_iv([0.0], compliance_A=_LIMIT_A, **wiring, **options)
+    def switches(set_up_unit: Callable[[], Setup]) -> str | Finding:
+        setup = set_up_unit()
+        if setup.notes:
+            return Finding("", "note", " ".join(setup.notes))
+        return "; ".join(
+            f"{name.upper()}: {setup.settings[name]}" for name in ("rpms", "cviv") if name in setup.settings
+        )
 
-    def set_up_each_speed() -> None:
-        for nplc in (0.1, 10, 0.5, 1):
-            set_up(nplc=nplc)
+    def set_up(**options: Any) -> Setup:
+        return analyser.configure_iv([0.0], compliance_A=_LIMIT_A, **wiring, **options)
+
+    def set_up_each_speed() -> Setup:
+        return [set_up(nplc=nplc) for nplc in (0.1, 10, 0.5, 1)][-1]
 
     def read() -> str | Finding:
         set_up()
@@ -111,8 +120,8 @@ def trials_4200(analyser: Keithley4200, wiring: Mapping[str, Any]) -> Iterator[T
         set_up()
         return abort(lambda: list(analyser.sweep([0.0], hold_s=_ABORTED_WAIT_S, wait=leave_once_running)))
 
-    def set_up_cvu() -> None:
-        analyser.cvu.configure([0.0], ac_voltage_V=_LEAST_AC_V)
+    def set_up_cvu() -> Setup:
+        return analyser.cvu.configure([0.0], ac_voltage_V=_LEAST_AC_V, corrections=(), cviv=wiring.get("cviv"))
 
     def capacitance() -> str | Finding:
         set_up_cvu()
@@ -120,27 +129,36 @@ def trials_4200(analyser: Keithley4200, wiring: Mapping[str, Any]) -> Iterator[T
             (point,) = analyser.cvu.sweep_bias([0.0], keep_bias=True)
         if point.overflow or point.invalid:
             return Finding("", "note", "The CVU flags its reading. Check its four cables, and for a short.")
+        if point.remark:
+            return Finding("", "note", point.remark)
         return f"{point.capacitance_F:.3g} F at {point.frequency_Hz:.0f} Hz"
 
     def abort_cvu() -> Finding | None:
         set_up_cvu()
         return abort(lambda: analyser.cvu.sweep_bias([0.0], delay_s=_ABORTED_WAIT_S, wait=leave_once_running))
 
+    def lacking() -> str | Finding:
+        if not (commands := sorted(analyser._lacks & _NOT_ON_EVERY_4200)):
+            return "no command is missing"
+        preamps = " Without *OPT?, preamps and RPMs cannot be found, and are not used." * ("*OPT?" in commands)
+        return Finding("", "note", f"It lacks {', '.join(commands)}, which the driver does without.{preamps}")
+
     yield "Cards (*OPT?)", cards
     yield "Reset (BC, *RST, EM)", analyser.reset
     yield "Errors are reported (SP, :ERROR:LAST)", partial(_refuses, analyser, "XX9")
     if analyser.smus:
-        yield "SMU settings (US, IT, RS, RG)", set_up_each_speed
+        yield "SMU settings (US, IT, RS, RG)", partial(switches, set_up_each_speed)
         yield "Reading at 0 V (DV, TI, TV)", read
         yield "System mode at 0 V (CH, VL, ME1, RD, DO)", sweep
         yield "Aborting a sweep (ME4)", abort_sweep
     if analyser.has_cvu:
-        yield "CVU settings (:CVU:MODEL, FREQ, ACV, ...)", set_up_cvu
+        yield "CVU settings (:CVU:MODEL, FREQ, ACV, ...)", partial(switches, set_up_cvu)
         yield "Capacitance at 0 V (:CVU:TEST:RUN, DATA)", capacitance
         yield "Aborting the CVU (:CVU:TEST:ABORT)", abort_cvu
     else:
         no_cvu = "It lists no CVU, so it cannot measure C-V. If the card is fitted, update the configuration in KCon."
         yield "CVU", lambda: Finding("", "note", no_cvu)
+    yield "Commands that an older system may lack", lacking
     yield "Interlock", lambda: Finding("", "note", "KXCI cannot be asked. Close it for sweeps beyond 20 V.")
 
 

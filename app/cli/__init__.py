@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from schottkylab import __version__
-from schottkylab.cli import analyzing, checking, exporting, measuring, pinch_off, running, window
+from schottkylab.cli import analyzing, checking, compensating, exporting, measuring, pinch_off, running, window
 from schottkylab.cli.errors import ErrorReportingGroup
 from schottkylab.cli.streams import protect_streams
 
@@ -40,7 +40,7 @@ def _root(
     """
 
 
-for _commands in (measuring, window, running, checking, analyzing, exporting, pinch_off):
+for _commands in (measuring, window, running, checking, compensating, analyzing, exporting, pinch_off):
     _commands.register(app)
 # Left to itself, Typer cuts each summary off at the end of the line.
 for _command in app.registered_commands:

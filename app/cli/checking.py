@@ -8,8 +8,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from schottkylab.cli.bench_options import (
+    Address,
+    AnodeSmu,
+    BaudRate,
+    CathodeSmu,
+    Cviv,
+    Simulate,
+    Timeout,
+    VisaLibrary,
+    connection_options,
+    wiring_options,
+)
 from schottkylab.cli.errors import FAILED
-from schottkylab.cli.measuring import Address, AnodeSmu, BaudRate, CathodeSmu, Simulate, VisaLibrary
 from schottkylab.cli.streams import printable, say
 from schottkylab.cli.transcribing import with_transcript
 
@@ -35,7 +46,9 @@ def check(
     baud_rate: BaudRate = None,
     anode_smu: AnodeSmu = None,
     cathode_smu: CathodeSmu = None,
+    cviv: Cviv = None,
     visa_library: VisaLibrary = None,
+    timeout: Timeout = None,
 ) -> None:
     """Identify the instrument, try its commands at 0 V, and explain what fails.
 
@@ -46,15 +59,13 @@ def check(
 
     if resistor is not None:  # as printed on the part: 10k, 1M
         resistor = re.sub(r"(?<=[\d ])([kKM])$", lambda end: end[1].replace("K", "k") + "ohm", resistor.strip())
-    connection = {"visa_library": visa_library, "baud_rate": baud_rate}
     result = check_bench(
         address,
         instrument=instrument,
         simulate=simulate,
         resistor_ohm=None if resistor is None else parse_quantity(resistor, "ohm", name="--resistor"),
-        anode_smu=anode_smu,
-        cathode_smu=cathode_smu,
-        connection={name: value for name, value in connection.items() if value is not None},
+        **wiring_options(anode_smu, cathode_smu, cviv),
+        connection=connection_options(address, visa_library, baud_rate, timeout),
         on_finding=_print,
     )
     if result.instrument is not None:

@@ -7,6 +7,25 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from schottkylab.cli.bench_options import (
+    DIODE_HELP,
+    AcTerminal,
+    Address,
+    AnodeSmu,
+    BaudRate,
+    CableLength,
+    CathodeSmu,
+    Cviv,
+    FourWire,
+    Simulate,
+    Timeout,
+    VisaLibrary,
+    cabling_options,
+    connection_options,
+    given,
+    option,
+    wiring_options,
+)
 from schottkylab.cli.errors import FAILED
 from schottkylab.cli.options import with_device_options
 from schottkylab.cli.streams import say
@@ -17,32 +36,21 @@ if TYPE_CHECKING:
     from schottkylab.measure import MeasuredRun
     from schottkylab.storage import Device
 
-_DIODE_HELP = "a preset's name, such as ideal, or a TOML file"
 _DEMO_DIODE = "soylu"
 
 
-def _option(metavar: str, explanation: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=explanation)
-
-
-Output = Annotated[Path, _option("RUN.h5", "The new run file. Its report goes beside it.", "--output", "-o")]
-Address = Annotated[str | None, _option("VISA", "The instrument's address, such as GPIB0::22::INSTR.")]
-Simulate = Annotated[str | None, _option("DIODE", f"Use no instrument, but simulate {_DIODE_HELP}.")]
-Start = Annotated[str, _option("V", "The first voltage, anode minus cathode.")]
-Stop = Annotated[str, _option("V", "The last voltage. The sweep never passes it.")]
-Step = Annotated[str, _option("V", "The size of a step, such as 10mV.")]
-Delay = Annotated[str, _option("S", "The wait at each voltage before reading.")]
-Hold = Annotated[str, _option("S", "A further wait at the first voltage.")]
+Output = Annotated[Path, option("RUN.h5", "The new run file. Its report goes beside it.", "--output", "-o")]
+Start = Annotated[str, option("V", "The first voltage, anode minus cathode.")]
+Stop = Annotated[str, option("V", "The last voltage. The sweep never passes it.")]
+Step = Annotated[str, option("V", "The size of a step, such as 10mV.")]
+Delay = Annotated[str, option("S", "The wait at each voltage before reading.")]
+Hold = Annotated[str, option("S", "A further wait at the first voltage.")]
 ThereAndBack = Annotated[bool, typer.Option("--there-and-back", help="Then sweep back to the first voltage.")]
-Settle = Annotated[str, _option("S", "Read on, for up to this long, until two readings agree.")]
-SettleTolerance = Annotated[str, _option("PERCENT", "How well they must agree.")]
-RampRate = Annotated[str | None, _option("V/S", "Move the voltage no faster than this, such as 1V/s.")]
-MaxVoltage = Annotated[str | None, _option("V", "Refuse a sweep that goes beyond this, in either direction.")]
-Instrument = Annotated[str, _option("6487|4200", "Which Keithley to use.")]
-BaudRate = Annotated[int | None, _option("N", "6487 on RS-232. Default: 9600.")]
-AnodeSmu = Annotated[int | None, _option("N", "4200: the SMU that sweeps. Default: 1.")]
-CathodeSmu = Annotated[int | None, _option("N", "4200: held at 0 V; 0 for ground. Default: 2.")]
-VisaLibrary = Annotated[str | None, _option("LIB", "@ivi for an installed VISA library. Default: pyvisa-py.")]
+Settle = Annotated[str, option("S", "Read on, for up to this long, until two readings agree.")]
+SettleTolerance = Annotated[str, option("PERCENT", "How well they must agree.")]
+RampRate = Annotated[str | None, option("V/S", "Move the voltage no faster than this, such as 1V/s.")]
+MaxVoltage = Annotated[str | None, option("V", "Refuse a sweep that goes beyond this, in either direction.")]
+Instrument = Annotated[str, option("6487|4200", "Which Keithley to use.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -60,7 +68,7 @@ def iv(
     start: Start,
     stop: Stop,
     step: Step,
-    compliance: Annotated[str, _option("A", "The current limit.")] = "2.5mA",
+    compliance: Annotated[str, option("A", "The current limit.")] = "2.5mA",
     stop_at_compliance: Annotated[
         bool, typer.Option("--stop-at-compliance", help="End the sweep at its first point in compliance.")
     ] = False,
@@ -73,17 +81,22 @@ def iv(
     max_voltage: MaxVoltage = None,
     output: Output,
     device: "Device",
-    nplc: Annotated[float | None, _option("N", "Integration time in mains cycles. Default: 1.")] = None,
-    current_range: Annotated[str | None, _option("A", "6487: a fixed range instead of autoranging.")] = None,
-    average: Annotated[int | None, _option("N", "6487: readings averaged for each point.")] = None,
+    nplc: Annotated[float | None, option("N", "Integration time in mains cycles. Default: 1.")] = None,
+    current_range: Annotated[str | None, option("A", "6487: a fixed range instead of autoranging.")] = None,
+    highest_range: Annotated[
+        str | None, option("A", "6487: the upper limit of autoranging. 200uA avoids its strongest pulse.")
+    ] = None,
+    average: Annotated[int | None, option("N", "6487: readings averaged for each point.")] = None,
     damping: Annotated[bool, typer.Option("--damping", help="6487: use the analog filter.")] = False,
     interlock: Annotated[bool, typer.Option("--interlock", help="6487: obey it below 10 V too.")] = False,
     baud_rate: BaudRate = None,
-    lowest_range: Annotated[str | None, _option("A", "4200: the floor of autoranging.")] = None,
+    lowest_range: Annotated[str | None, option("A", "4200: the floor of autoranging.")] = None,
     anode_smu: AnodeSmu = None,
     cathode_smu: CathodeSmu = None,
+    cviv: Cviv = None,
     system_mode: Annotated[bool, typer.Option("--system-mode", help="4200: it times the sweep.")] = False,
     visa_library: VisaLibrary = None,
+    timeout: Timeout = None,
 ) -> None:
     """Sweep a diode's current against voltage, record it, and report its parameters."""
     from schottkylab.measure import measure_iv
@@ -92,16 +105,16 @@ def iv(
     def amperes(text: str | None, name: str) -> float | None:
         return None if text is None else parse_quantity(text, "A", name=name)
 
-    options = _given(
+    options = given(
         compliance_A=amperes(compliance, "--compliance"),
         nplc=nplc,
         current_range_A=amperes(current_range, "--current-range"),
+        highest_range_A=amperes(highest_range, "--highest-range"),
         average=average,
         damping=damping or None,
         interlock=interlock or None,
         lowest_range_A=amperes(lowest_range, "--lowest-range"),
-        anode_smu=anode_smu,
-        cathode_smu=cathode_smu,
+        **wiring_options(anode_smu, cathode_smu, cviv),
     )
     run = _run(
         measure_iv,
@@ -112,7 +125,7 @@ def iv(
         device=device,
         stop_at_compliance=stop_at_compliance,
         system_mode=system_mode,
-        connection=_connection(address, visa_library, baud_rate),
+        connection=connection_options(address, visa_library, baud_rate, timeout),
         there_and_back=there_and_back,
         **_sweep(start, stop, step, delay, hold, settle),
         **_care(settle_tolerance, ramp_rate, max_voltage),
@@ -130,7 +143,7 @@ def cv(
     start: Start,
     stop: Stop,
     step: Step,
-    frequency: Annotated[list[str] | None, _option("HZ", "Repeat for more curves. Default: 1MHz.")] = None,
+    frequency: Annotated[list[str] | None, option("HZ", "Repeat for more curves. Default: 1MHz.")] = None,
     delay: Delay = "0",
     hold: Hold = "0",
     there_and_back: ThereAndBack = False,
@@ -140,13 +153,18 @@ def cv(
     max_voltage: MaxVoltage = None,
     output: Output,
     device: "Device",
-    ac_voltage: Annotated[str, _option("V", "The test signal, rms.")] = "30mV",
-    speed: Annotated[str, _option("fast|normal|quiet", "Slower is less noisy.")] = "normal",
-    cable_length: Annotated[str, _option("M", "0, 1.5m or 3m.")] = "1.5m",
+    ac_voltage: Annotated[str, option("V", "The test signal, rms.")] = "30mV",
+    speed: Annotated[str, option("fast|normal|quiet", "Slower is less noisy.")] = "normal",
+    cable_length: CableLength = None,
+    ac_terminal: AcTerminal = None,
+    four_wire: FourWire = False,
+    cviv: Cviv = None,
     correction: Annotated[
-        list[str] | None, _option("open|short|load", "Apply stored compensation. Repeat for others.")
+        list[str] | None,
+        option("open|short|load|none", "Compensation to apply. Default: that of `compensate`."),
     ] = None,
     visa_library: VisaLibrary = None,
+    timeout: Timeout = None,
 ) -> None:
     """Sweep a diode's capacitance against voltage on the 4200, record it, and report its parameters."""
     from schottkylab.measure import measure_cv
@@ -161,9 +179,9 @@ def cv(
         frequency_Hz=[parse_quantity(text, "Hz", name="--frequency") for text in frequency or ["1e6"]],
         ac_voltage_V=parse_quantity(ac_voltage, "V", name="--ac-voltage"),
         speed=speed,
-        cable_length_m=parse_quantity(cable_length, "m", name="--cable-length"),
-        corrections=correction or [],
-        connection=_given(visa_library=visa_library),
+        corrections=correction or None,
+        **cabling_options(cable_length, ac_terminal, four_wire, cviv),
+        connection=connection_options(address, visa_library, None, timeout),
         there_and_back=there_and_back,
         **_sweep(start, stop, step, delay, hold, settle),
         **_care(settle_tolerance, ramp_rate, max_voltage),
@@ -176,12 +194,14 @@ def leads(
     *,
     instrument: Instrument,
     address: Address = None,
-    simulate: Annotated[str | None, _option("DIODE", "Use no instrument, but simulate the preset short.")] = None,
-    output: Annotated[Path | None, _option("RUN.h5", "Also keep the sweep, in a new file.", "--output", "-o")] = None,
+    simulate: Annotated[str | None, option("DIODE", "Use no instrument, but simulate the preset short.")] = None,
+    output: Annotated[Path | None, option("RUN.h5", "Also keep the sweep, in a new file.", "--output", "-o")] = None,
     baud_rate: BaudRate = None,
     anode_smu: AnodeSmu = None,
     cathode_smu: CathodeSmu = None,
+    cviv: Cviv = None,
     visa_library: VisaLibrary = None,
+    timeout: Timeout = None,
 ) -> None:
     """Measure the resistance of the leads and the instrument, with both probes on one piece of metal."""
     from schottkylab.lead_resistance import measure_lead_resistance
@@ -191,8 +211,8 @@ def leads(
         instrument=instrument,
         address=address,
         simulate=simulate,
-        connection=_connection(address, visa_library, baud_rate),
-        **_given(anode_smu=anode_smu, cathode_smu=cathode_smu),
+        connection=connection_options(address, visa_library, baud_rate, timeout),
+        **wiring_options(anode_smu, cathode_smu, cviv),
     )
     print(f"Lead resistance: {found.resistance_ohm:.4g} ± {found.stderr_ohm:.1g} Ω")
     typed = f"{found.resistance_ohm:.4g}ohm"
@@ -203,7 +223,7 @@ def leads(
 
 def simulate(
     instrument: Annotated[str, typer.Argument(metavar="6487|4200", help="Which Keithley to simulate.")],
-    diode: Annotated[str, _option("DIODE", f"What is connected: {_DIODE_HELP}.", "--diode")] = "ideal",
+    diode: Annotated[str, option("DIODE", f"What is connected: {DIODE_HELP}.", "--diode")] = "ideal",
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 0,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the noise.")] = 0,
     real_time: Annotated[bool, typer.Option("--real-time", help="Take as long as the instrument.")] = False,
@@ -222,7 +242,7 @@ def simulate(
 
 
 def demo(
-    output: Annotated[Path, _option("DIR", "The folder for runs and reports.", "--output", "-o")] = Path(
+    output: Annotated[Path, option("DIR", "The folder for runs and reports.", "--output", "-o")] = Path(
         "schottkylab-demo"
     ),
 ) -> None:
@@ -245,10 +265,6 @@ def demo(
     _exit_unless_reported(runs)
 
 
-def _given(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
-
-
 def _sweep(start: str, stop: str, step: str, delay: str, hold: str, settle: str) -> dict[str, float]:
     from schottkylab.storage.units import parse_quantity
 
@@ -268,14 +284,6 @@ def _care(settle_tolerance: str, ramp_rate: str | None, max_voltage: str | None)
     if max_voltage is not None:
         values["max_voltage_V"] = parse_quantity(max_voltage, "V", name="--max-voltage")
     return values
-
-
-def _connection(address: str | None, visa_library: str | None, baud_rate: int | None) -> dict[str, Any]:
-    from schottkylab.storage import InputError
-
-    if baud_rate is not None and address is not None and not address.upper().startswith("ASRL"):
-        raise InputError(f"--baud-rate is for RS-232, but {address} is no serial address like ASRL3::INSTR.")
-    return _given(visa_library=visa_library, baud_rate=baud_rate)
 
 
 def _run(measure: Callable[..., "MeasuredRun"], output: Path, **values: Any) -> "MeasuredRun":

@@ -14,6 +14,7 @@ from schottkylab import sim
 from schottkylab.acquisition import CV, IV, Sweep, acquire
 from schottkylab.instruments import Keithley4200, Keithley6487
 from schottkylab.storage import Flag, read
+from tests.instruments.test_links import TESTED_APART
 
 SWEEP = Sweep((0.2, 0.25, 2.0))
 CURVES = {
@@ -23,11 +24,11 @@ CURVES = {
 
 
 def switches(model, seed):
-    """Each switch at a seeded random position, but for GPIB's framing, which a socket cannot carry."""
+    """Each switch at a seeded random position, but for those that need another link, wiring or option."""
     kind, dice = {"6487": sim.Options6487, "4200": sim.Options4200}[model], random.Random(seed)
     values = {}
     for field in dataclasses.fields(kind):
-        if field.type is bool and field.name != "gpib":
+        if field.type is bool and field.name not in (*TESTED_APART, "cviv"):
             values[field.name] = dice.random() < 0.5
         elif get_origin(field.type) is Literal:
             values[field.name] = dice.choice(get_args(field.type))

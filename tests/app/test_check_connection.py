@@ -6,7 +6,7 @@ import pytest
 import pyvisa
 
 from schottkylab.check import check_bench
-from schottkylab.instruments import link
+from schottkylab.instruments import opening
 from schottkylab.sim import Fault, Options4200, Options6487, serve
 from schottkylab.storage import InputError
 from tests.instruments.test_links import needs_pty
@@ -65,7 +65,7 @@ def test_either_instrument_is_found_on_a_socket(model):
 )
 def test_either_instrument_is_found_at_either_gpib_address(monkeypatch, model, options, number):
     bus = GpibBus(options)
-    monkeypatch.setattr(link, "VISAAdapter", bus.adapter)
+    monkeypatch.setattr(opening, "VISAAdapter", bus.adapter)
     if model == "6487":  # its simulator has no serial poll
         monkeypatch.setattr(bus, "read_stb", lambda: 0)
     result = check_bench(f"GPIB0::{number}::INSTR", connection=HASTY)
@@ -76,7 +76,7 @@ def test_either_instrument_is_found_at_either_gpib_address(monkeypatch, model, o
 def test_silence_on_gpib_names_both_panels(monkeypatch):
     bus = GpibBus(Options4200(gpib=True))
     bus.instrument.inject(Fault("ignore", lasting=True))
-    monkeypatch.setattr(link, "VISAAdapter", bus.adapter)
+    monkeypatch.setattr(opening, "VISAAdapter", bus.adapter)
     detail = why_not("GPIB0::17::INSTR", connection=HASTY)
     assert "language SCPI" in detail and "start KXCI" in detail and "EOI" in detail
 
@@ -134,8 +134,9 @@ def test_gpib_without_its_library(monkeypatch):
     def refuse(*_, **__):
         raise ValueError("Please install linux-gpib (Linux) or gpib-ctypes (Windows, Linux) to use this resource type.")
 
-    monkeypatch.setattr(link, "VISAAdapter", refuse)
-    assert "--visa-library @ivi" in why_not("GPIB0::22::INSTR")
+    monkeypatch.setattr(opening, "VISAAdapter", refuse)
+    said = why_not("GPIB0::22::INSTR")
+    assert "no VISA library is installed" in said and "NI-VISA" in said and "linux-gpib" not in said
 
 
 def test_another_instrument_is_named_and_gets_only_queries():
@@ -161,6 +162,6 @@ def test_the_wrong_model_suggests_leaving_it_out():
     ],
 )
 def test_bad_input_opens_nothing(monkeypatch, address, connection, words):
-    monkeypatch.setattr(link, "VISAAdapter", lambda *_, **__: pytest.fail("It opened the address."))
+    monkeypatch.setattr(opening, "VISAAdapter", lambda *_, **__: pytest.fail("It opened the address."))
     with pytest.raises(InputError, match=words):
         check_bench(address, connection=connection)

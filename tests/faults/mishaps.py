@@ -124,6 +124,7 @@ MISHAPS = {
     "byte lost from a reply": Mishap(garble(lost_byte)),
     "terminator within a reply": Mishap(garble(early_terminator)),
     "dropped connection": Mishap(fault("drop")),
+    "closed connection": Mishap(fault("close")),
     "link down for a second": Mishap(brief_outage, cuts_ramp=True),
     "link down for good": Mishap(fault("refuse"), must_raise=True, unconfirmed=True, unreachable=True),
     "deaf for good": Mishap(fault("ignore", lasting=True), must_raise=True, unconfirmed=True, unreachable=True),

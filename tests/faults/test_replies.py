@@ -126,7 +126,7 @@ def test_in_compliance_a_lost_voltage_is_noticed(tmp_path):
 )
 def test_a_lost_setting_is_noticed(command, tmp_path):
     with trial_of(SCENARIOS["6487"], tmp_path) as trial, trial.connect() as driver:
-        trial.server.inject(Fault("ignore", at=command))
+        trial.server.inject(Fault("ignore", at=command, lasting=True))
         with pytest.raises(InstrumentError, match="but reports"):
             driver.configure_iv([0.1], interlock=True, average=2)
             driver.enable_output()

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 from pyvisa_py import tcpip
 
 from schottkylab.acquisition.pacing import Clock
-from schottkylab.instruments import kxci, link
+from schottkylab.instruments import kxci, link, socket_port
 from schottkylab.sim import faults, timeline
 
 _COMMAND_S = 1e-3
@@ -25,7 +25,7 @@ class VirtualTime:
         self.meanwhile = []
         self._server = self._commands = None
         self._waited_s, self._idle_s, self._due_s = 1.0, 0.0, math.inf
-        for module in (tcpip, kxci, link, faults, timeline):
+        for module in (tcpip, kxci, link, socket_port, faults, timeline):
             patch.setattr(module, "time", self)
         patch.setattr(tcpip, "select", SimpleNamespace(select=self._select))
 

@@ -1,6 +1,7 @@
 """A short session on each driver that touches all that it relies on, judged against the diode's own equation."""
 
 import math
+import time
 
 import pytest
 
@@ -69,11 +70,13 @@ def session_4200(analyser, simulated):
         "ME2",
     ):
         analyser.write(command)
+    time.sleep(2 * (options.start_delay_s + options.parser_lag_s))
     assert simulated().output_on
     analyser._identify()  # as a new connection does
     check_off(analyser, simulated)
 
-    analyser.configure_iv([-1, 2], nplc=0.1)
+    cviv = (1, 2) if options.cviv else None
+    analyser.configure_iv([-1, 2], nplc=0.1, cviv=cviv)
     analyser.enable_output()
     check(analyser.measure_at(-1), -1)
     assert analyser.measure_at(2).compliance
@@ -89,7 +92,7 @@ def session_4200(analyser, simulated):
         with pytest.raises(InstrumentError, match="no CVU"):
             analyser.cvu.configure([-1])
         return
-    analyser.cvu.configure([-1, -2], frequency_Hz=1e5, speed="fast", corrections=["open"])
+    analyser.cvu.configure([-1, -2], frequency_Hz=1e5, speed="fast", corrections=["open"], cviv=cviv)
     for point, bias_V in zip(analyser.cvu.sweep_bias([-1, -2], keep_bias=True), (-1, -2), strict=True):
         expected_F = (1 / DIODE.impedance_ohm(bias_V, 1e5)).imag / (2e5 * math.pi)
         assert point.capacitance_F == pytest.approx(expected_F, rel=0.01, abs=0)

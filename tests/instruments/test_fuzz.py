@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, link
+from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, opening
 from schottkylab.instruments.keithley6487_rules import parse_error, parse_reading
 from schottkylab.instruments.kxci_replies import cvu_reading, parse_item, parse_options, parse_spot
 from schottkylab.instruments.reading import parse_number
@@ -73,7 +73,7 @@ def sweep_4200(analyser):
 )
 def test_a_driver_survives_any_reply_mangled(monkeypatch, driver, options, sweep, queries):
     bus, dice = GpibBus(options), random.Random(0)
-    monkeypatch.setattr(link, "VISAAdapter", bus.adapter)
+    monkeypatch.setattr(opening, "VISAAdapter", bus.adapter)
 
     def rewrite(reply):
         return dice.choice([mangled(reply.decode(), dice), "9.9E37"]).encode("latin-1")

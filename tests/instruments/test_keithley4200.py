@@ -21,8 +21,9 @@ def test_gpib_reads_no_ack_and_polls_the_bus(fake):
         reading = analyser.measure_at(0.1)
     assert (reading.voltage_V, reading.current_A) == (0.1, 2.994974e-9)
     assert "SP" not in fake.commands
-    assert fake.commands[-7:-4] == ["DV1,0,0,0.0025", "DV1", "DV2"]
-    assert fake.commands[-1] == ":CVU:OUTPUT 0"
+    commands = [command for command in fake.commands if command != "ID"]
+    assert commands[-7:-4] == ["DV1,0,0,0.0025", "DV1", "DV2"]
+    assert commands[-1] == ":CVU:OUTPUT 0"
 
 
 def test_the_error_bit_raises(fake):

@@ -103,9 +103,10 @@ def test_another_model_is_refused_before_it_is_reset(fake, bus):
 def test_zero_is_acquired_in_the_order_of_the_manual(meter, fake):
     meter.acquire_zero()
     assert [command for command in fake.commands if "?" not in command] == [
+        "CURR:RANG:AUTO 0",
+        "CURR:RANG 2e-09",
         "SYST:ZCH 1",
         "SYST:ZCOR:STAT 0",
-        "CURR:RANG:AUTO 0",
         "CURR:RANG 2e-09",
         "INIT",
         "SYST:ZCOR:ACQ",

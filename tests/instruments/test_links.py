@@ -5,18 +5,19 @@ from contextlib import closing
 
 import pytest
 
-from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, LinkError, link
+from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, LinkError, opening
 from schottkylab.sim import Fault, Options4200, Options6487, serve
 from tests.instruments.sessions import check, check_off, session_4200, session_6487
 from tests.sim.links import GpibBus, serial_port
 from tests.sim.test_switches import other_positions
 
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+TESTED_APART = ("gpib", "input_grounded")
 
 
 def positions(kind):
-    """The defaults, and each switch turned. GPIB has its own tests, since a socket cannot carry it."""
-    turned = [pytest.param({k: v}, id=f"{k}={v!r}") for k, v in other_positions(kind) if k != "gpib"]
+    """The defaults, and each switch turned. A socket cannot carry GPIB, and a grounded input is a wiring fault."""
+    turned = [pytest.param({k: v}, id=f"{k}={v!r}") for k, v in other_positions(kind) if k not in TESTED_APART]
     return [pytest.param({}, id="defaults"), *turned]
 
 
@@ -97,7 +98,7 @@ def test_rs232_never_pairs_a_late_reading_with_the_next_voltage():
 
 def on_gpib(monkeypatch, driver, options, **bench):
     bus = GpibBus(options, **bench)
-    monkeypatch.setattr(link, "VISAAdapter", bus.adapter)
+    monkeypatch.setattr(opening, "VISAAdapter", bus.adapter)
     return bus, driver("GPIB0::17::INSTR")
 
 
@@ -116,13 +117,14 @@ def test_gpib_6487(monkeypatch):
         {"reading_delimiter": "\r\n", "trailing_delimiter": True, "data_terminator": "\r\n"},
         {"silent_when_busy": True, "error_query_when_busy": False, "requests_service": True},
         {"legacy": True},
+        {"legacy": True, "parser_lag_s": 0.002, "answers_reset": True},
         {"error_query": False, "emulates_4145": True},
     ],
     ids=str,
 )
 def test_gpib_4200_has_no_ack_and_is_polled(monkeypatch, switch):
     bus, analyser = on_gpib(monkeypatch, Keithley4200, Options4200(gpib=True, **switch), real_time=True)
-    session_4200(analyser, lambda: bus.instrument)
+    session_4200(analyser, bus.up_to_date)
     assert bus.breaches == [] and bus.polls and "SP" not in bus.instrument.commands
 
 

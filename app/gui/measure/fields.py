@@ -41,8 +41,14 @@ def _sweep(kind: Section, *own: Field) -> tuple[Field, ...]:
 
 
 FIELDS = (
-    Field("connection", "address", "Address", "such as GPIB0::22::INSTR", "For COM3: ASRL3::INSTR."),
-    Field("connection", "visa_library", "VISA library", "@py", "Most GPIB cards need their maker's: @ivi.", rare=True),
+    Field(
+        "connection",
+        "address",
+        "Address",
+        "such as GPIB0::22::INSTR",
+        "For COM3: ASRL3::INSTR. For a Prologix there: PRLGX-ASRL::COM3::INTFC.",
+    ),
+    Field("connection", "visa_library", "VISA library", "automatic", "@ivi, @py or a library's path.", rare=True),
     Field("connection", "baud_rate", "Baud rate", "9600", "For RS-232, as on the front panel.", rare=True),
     Field("device", "name", "Name", "diode"),
     Field("device", "diameter", "Diameter", "with its unit, such as 500um", "Give this or the area."),
@@ -59,6 +65,7 @@ FIELDS = (
         "iv",
         Field("iv", "compliance", "Compliance (A)", "2.5mA", "The current limit."),
         Field("iv", "nplc", "Integration (PLC)", "1", "The time for a reading, in mains cycles.", rare=True),
+        Field("iv", "highest_range", "Highest range (A)", "20mA", "6487: 200uA avoids its strongest pulse.", rare=True),
     ),
     Field("iv", "stop_at_compliance", "Stop at compliance", rare=True, is_switch=True),
     *_sweep(
