@@ -15,12 +15,14 @@ from schottkylab.instruments import Keithley4200, Keithley6487
 from schottkylab.storage import InputError
 from tests.support import DATA, ROOT
 
+SAMPLE = DATA / "released" / "recipes" / "recipe-format-1.toml"
+
 SWEEP = {"start": 0, "stop": 1, "step": 0.5}
 PLAIN = {"format": 1, "instrument": "6487", "iv": SWEEP}
 
 
 def test_format_1_keeps_its_meaning():
-    recipe = Recipe.load(DATA / "recipe-format-1.toml")
+    recipe = Recipe.load(SAMPLE)
     assert (recipe.instrument, recipe.address, recipe.connection) == (
         "4200",
         "GPIB0::17::INSTR",
@@ -65,7 +67,7 @@ def test_format_1_on_the_6487():
     }
 
 
-@pytest.mark.parametrize("path", [DATA / "recipe-format-1.toml", *sorted(ROOT.glob("examples/recipes/*.toml"))])
+@pytest.mark.parametrize("path", [SAMPLE, *sorted(ROOT.glob("examples/recipes/*.toml"))])
 def test_a_recipe_passes_its_instrument_and_survives_saving(path, tmp_path):
     recipe = Recipe.load(path)
     driver = {"6487": Keithley6487, "4200": Keithley4200}[recipe.instrument]
