@@ -260,11 +260,11 @@ class Kxci(LinkedInstrument):
 
     def _identify(self) -> None:
         self._abort_test()  # queries are refused while one runs
-        identity = self.ask("ID")
-        if identity == "ACK":  # refused, so one runs that the status does not show
-            self._test_may_run = True
+        self._test_may_run = True
+        if (identity := self._ask_unless_refused("ID")) is None:  # so one runs that the status does not show
             self._abort_test()
             identity = self.ask("ID")
+        self._test_may_run = False
         if "4145" in identity:
             self.write("EM 1,0")
             identity = self.ask("ID")

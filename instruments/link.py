@@ -275,7 +275,9 @@ class LinkedInstrument(Instrument):
             self._in_step = False
             yield
             self._in_step = True
-        except LINK_FAILURES as error:
+        except Exception as error:
+            if not (isinstance(error, LINK_FAILURES) or self._is_hislip_failure(error)):
+                raise
             wire_log.debug("%s failed: %s", self.name, error)
             what = (
                 "did not answer in time"
@@ -287,6 +289,10 @@ class LinkedInstrument(Instrument):
             raise kind(f"The {self.name} at {self.address} {what}. {detail}") from error
         finally:
             self._exchanging = False
+
+    def _is_hislip_failure(self, error: Exception) -> bool:
+        """pyvisa-py has no class of its own for these."""
+        return type(error) is RuntimeError and self._place is not None and self._place.kind == "hislip"
 
     @contextmanager
     def _timeout(self, seconds: float) -> Iterator[None]:

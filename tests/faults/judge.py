@@ -87,6 +87,8 @@ def check_output(trial, simulated, mishap):
     assert simulated.peak_voltage_V <= max(map(abs, measurement.sweep.voltages_V)), "the voltage passed its limit"
     limit_A = min(getattr(measurement, "compliance_A", math.inf), _6487_INPUT_RATING_A)
     assert simulated.peak_current_A <= limit_A, "the current passed its limit"
+    switched = [pulse for pulse in getattr(simulated, "pulses", ()) if pulse.cause == "zero check"]
+    assert all(pulse.resistance_ohm == 11e6 for pulse in switched), "zero check was switched on a higher range"
 
 
 def check_ramp(history, rate_V_per_s):

@@ -1,4 +1,4 @@
-"""The other two ways to a simulator: a serial port made of a pty, and a GPIB bus made of method calls."""
+"""Other ways to a simulator: a serial port made of a pty or a socket, and a GPIB bus made of method calls."""
 
 import os
 import select
@@ -7,10 +7,13 @@ import threading
 import time
 from collections import deque
 from contextlib import contextmanager
+from types import SimpleNamespace
 
+import serial
 from pymeasure.adapters import Adapter
-from pyvisa.constants import StatusCode
+from pyvisa.constants import RENLineOperation, StatusCode
 from pyvisa.errors import VisaIOError
+from serial.urlhandler import protocol_socket
 
 from schottkylab.sim import Options6487, load_diode
 from schottkylab.sim.bench import Bench
@@ -52,6 +55,33 @@ def serial_port(server):
             os.close(far)
 
 
+def traced_port(monkeypatch, port):
+    """Makes every serial port a socket to `port`. The trace lists what was done while bytes were still going out."""
+    trace = SimpleNamespace(in_flight=[], set_ups=0, sent_by_s=0.0)
+
+    class Port(protocol_socket.Serial):
+        def write(self, data):
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            trace.sent_by_s = max(trace.sent_by_s, time.monotonic()) + 10 * len(data) / self.baudrate
+            return super().write(data)
+
+        def read(self, size=1):
+            if data := super().read(size):
+                trace.sent_by_s = 0.0  # the socket was quicker than the baud rate
+            return data
+
+        def _reconfigure_port(self):
+            trace.set_ups += 1
+            trace.in_flight += ["set up"] * (time.monotonic() < trace.sent_by_s)
+
+        def close(self):
+            trace.in_flight += ["closed"] * (self.is_open and time.monotonic() < trace.sent_by_s)
+            super().close()
+
+    monkeypatch.setattr(serial, "serial_for_url", lambda _, **options: Port(f"socket://127.0.0.1:{port}", **options))
+    return trace
+
+
 class GpibBus:
     """What PyVISA's GPIB resource offers, on one simulated instrument. EOI comes with each reply's last byte.
 
@@ -63,7 +93,7 @@ class GpibBus:
         model = Simulated6487 if isinstance(options, Options6487) else Simulated4200
         self.instrument = model(Bench(load_diode(), seed=0, real_time=real_time, reversed_leads=False), options)
         self.timeout, self.polls, self.clears, self.breaches = 0, 0, 0, []
-        self.replies = deque()
+        self.replies, self.is_local = deque(), False
 
     def adapter(self, address, *, visa_library, **framing):
         """Stands in for PyMeasure's VISAAdapter, so that the driver's own framing is what gets used."""
@@ -105,6 +135,9 @@ class GpibBus:
         if isinstance(self.instrument, Simulated6487):
             self.instrument.receive(bytearray(b"\x03"), self.replies.append)
         self.replies.clear()
+
+    def control_ren(self, operation):
+        self.is_local = operation == RENLineOperation.address_gtl
 
     def close(self):
         pass
