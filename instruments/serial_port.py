@@ -47,6 +47,7 @@ class SteadyPort:
         while not reply.endswith(end):
             self._wait_for_a_byte(deadline_s)
             reply += self._resource.read_bytes(1)
+        self._sent_by_s = 0.0  # it has answered, so it has all that was sent
         return reply.removesuffix(end).decode(self.encoding)
 
     def read_bytes(self, count: int, **options: Any) -> bytes:

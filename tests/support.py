@@ -24,3 +24,8 @@ def reference_rows(name):
 
 
 AWKWARD_NAMES = ("=1+1", "<b>", "50%_a", "$x$", "../a", "CON", "two\nlines", "<r>x</r>", '[Şı] Ж\\{&#~^"')
+
+
+def slow(values):
+    """Parameters that only `pytest -m slow` runs."""
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]

@@ -38,6 +38,7 @@ def test_every_example_is_run_here_and_named_in_the_manual():
     assert [name for name in PAPERS if f"examples/{name}.py" not in page] == []
 
 
+@pytest.mark.slow
 def test_schmitsdorf(example):
     analysis = example("schmitsdorf")
     methods, ensemble = analysis.curves[0].methods, analysis.studies["ensemble"]
@@ -49,6 +50,7 @@ def test_schmitsdorf(example):
     assert ensemble["mean_n"].value == approx(1.22, abs=0.02)
 
 
+@pytest.mark.slow
 def test_soylu(example):
     analysis = example("soylu")
     capacitance = first(analysis, "cv").methods["mott_schottky"]
@@ -60,6 +62,7 @@ def test_soylu(example):
     assert analysis.studies["ensemble"]["homogeneous_barrier_eV"].value == approx(0.737, abs=0.005)
 
 
+@pytest.mark.slow
 def test_mamedov(example):
     study = example("mamedov").studies["periphery"]
     assert study["edge_barrier_eV"].value == approx(0.588, abs=0.003)

@@ -83,4 +83,5 @@ def _print(finding: "Finding") -> None:
     status = finding.status.upper() if finding.status == "failed" else finding.status
     text = printable(f"{status:8}{finding.name}{': ' * bool(finding.detail)}{finding.detail}", sys.stdout)
     width = max(60, shutil.get_terminal_size((120, 24)).columns - 1)
-    print(textwrap.fill(text, width, subsequent_indent=" " * 8, break_on_hyphens=False), flush=True)
+    lines = textwrap.fill(text, width, subsequent_indent=" " * 8, break_on_hyphens=False, break_long_words=False)
+    print(lines, flush=True)

@@ -15,6 +15,7 @@ from schottkylab.acquisition import CV, IV, Sweep, acquire
 from schottkylab.instruments import Keithley4200, Keithley6487
 from schottkylab.storage import Flag, read
 from tests.instruments.test_links import TESTED_APART
+from tests.support import slow
 
 SWEEP = Sweep((0.2, 0.25, 2.0))
 CURVES = {
@@ -44,7 +45,7 @@ def measure(model, options, path):
     return read(path)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [0, *slow(range(1, 5))])
 @pytest.mark.parametrize("model", CURVES)
 def test_the_same_curves_whichever_way_the_switches_stand(model, seed, tmp_path):
     usual = measure(model, None, tmp_path / "usual.h5")

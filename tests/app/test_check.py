@@ -38,7 +38,7 @@ def ohms(value):
     return load_diode("resistor").replace(series_resistance_ohm=value)
 
 
-@pytest.mark.parametrize("switch", positions(Options6487))
+@pytest.mark.parametrize("switch", positions(Options6487, pytest.mark.slow))
 def test_a_6487_passes_at_0_V_with_each_switch(switch):
     with serve("6487", options=Options6487(**switch)) as server:
         result = check(server, "6487")
@@ -46,7 +46,7 @@ def test_a_6487_passes_at_0_V_with_each_switch(switch):
     assert (having("failed", result), having("note", result)) == ({}, {})
 
 
-@pytest.mark.parametrize("switch", positions(Options4200))
+@pytest.mark.parametrize("switch", positions(Options4200, pytest.mark.slow))
 def test_a_4200_passes_at_0_V_with_each_switch(switch):
     with serve("4200", options=Options4200(**switch)) as server:
         result = check(server, "4200")
@@ -82,6 +82,7 @@ def test_aborts_are_really_tried_or_said_not_to_be():
         assert "never found running" in having("note", check(server, "4200"))["Aborting a sweep (ME4)"]
 
 
+@pytest.mark.slow
 def test_an_abort_that_does_nothing_does_not_pass():
     with serve("4200", real_time=True) as server:
         server.inject(Fault("error", at="ME4", lasting=True))

@@ -13,6 +13,8 @@ from typer.testing import CliRunner
 import schottkylab
 from schottkylab.cli import app
 from schottkylab.cli.errors import ErrorReportingGroup
+from tests.storage.workbooks import xls
+from tests.support import measured
 
 
 def run(*arguments):
@@ -44,6 +46,18 @@ def test_help_imports_nothing_heavy():
 
 def test_analyze_without_a_report_loads_no_plotting_and_no_driver(diode):
     assert not modules_loaded_by("analyze", diode) & {"matplotlib", "jinja2", "pymeasure", "pyvisa"}
+
+
+def test_a_workbook_in_the_layout_of_clarius_is_analysed(diode, tmp_path):
+    rows = [["AnodeV", "AnodeI"], *np.loadtxt(diode, delimiter=",", skiprows=1).tolist()]
+    (tmp_path / "vfd#1@1.xls").write_bytes(xls({"Data": rows, "Calc": [], "Settings": [["Test Name", "vfd#1@1"]]}))
+    (curve,) = json.loads(run("analyze", tmp_path / "vfd#1@1.xls", "--json").stdout)["curves"]
+    assert curve["best"]["parameters"]["n"]["value"] == pytest.approx(1.2, rel=0.01)
+
+
+def test_a_real_clarius_workbook_is_analysed():
+    (curve,) = json.loads(run("analyze", measured("clarius-diode-forward-isweep.xls"), "--json").stdout)["curves"]
+    assert curve["points"] == 201 and 1 < curve["best"]["parameters"]["n"]["value"] < 2.1
 
 
 def test_version():

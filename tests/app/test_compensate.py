@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from schottkylab.acquisition import CV, Sweep, acquire
 from schottkylab.cli import app
 from schottkylab.compensate import compensate
-from schottkylab.instruments import InstrumentError, Keithley4200
+from schottkylab.instruments import InstrumentError, Keithley4200, kxci
 from schottkylab.sim import Fault, Options4200, load_diode, serve
 from schottkylab.storage import read
 from tests.app.test_commands import run
@@ -20,6 +20,7 @@ TRUE_F = (1 / SMALL.impedance_ohm(-1.0, 1e6)).imag / (2e6 * np.pi)
 @pytest.fixture
 def bench(request, monkeypatch, tmp_path):
     monkeypatch.setenv("SCHOTTKYLAB_STATE", str(tmp_path / "state"))
+    monkeypatch.setattr(kxci, "_ANNOUNCEMENT_S", 0.05)  # this simulator takes no time
     switches = {"stray_capacitance_F": STRAY_F, "compensation_stored": False} | getattr(request, "param", {})
     with serve("4200", SMALL, options=Options4200(**switches), lead_resistance_ohm=40.0) as server:
         yield server

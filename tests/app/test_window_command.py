@@ -1,6 +1,8 @@
 """What `schottkylab gui` says where the window cannot open. These tests need no Qt."""
 
+import importlib
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -37,6 +39,13 @@ def test_without_a_system_library_it_names_the_packages(linux_with_qt, monkeypat
     said = refusal()
     assert "libEGL.so.1" in said
     assert "apt install" in said
+
+
+def test_on_windows_it_needs_no_display_and_names_no_system_package(linux_with_qt, monkeypatch):
+    monkeypatch.setattr(window, "sys", SimpleNamespace(platform="win32"))
+    assert window._obstacle() == ""
+    monkeypatch.setattr(window, "import_module", lambda name: importlib.import_module("no_such_qt"))
+    assert "--force-reinstall PySide6-Essentials" in refusal()
 
 
 def test_without_a_display_it_says_so(linux_with_qt):

@@ -96,6 +96,7 @@ def test_a_closed_terminal(terminal, tmp_path):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 def test_a_link_that_stays_down_is_said_loudly(tmp_path):
     with sim.serve("4200") as server:
         server.inject(sim.Fault("refuse", at=THIRD_VOLTAGE))
@@ -107,6 +108,7 @@ def test_a_link_that_stays_down_is_said_loudly(tmp_path):
     check_run(tmp_path / "run.h5", "failed", "MAY STILL BE LIVE")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "status", "outcome"), [("SIGTERM", 130, "interrupted"), ("SIGKILL", -9, "unfinished")]
 )

@@ -12,10 +12,13 @@ from schottkylab.storage import RunWriter
 from tests.faults.judge import steps_of, try_mishap, undisturbed
 from tests.faults.mishaps import MISHAPS
 from tests.faults.trial import SCENARIOS
+from tests.support import slow
+
+QUICK = "user mode"
 
 
 @pytest.mark.parametrize("mishap", MISHAPS)
-@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize("scenario", [QUICK, *slow(name for name in SCENARIOS if name != QUICK)])
 def test_a_fault(scenario, mishap, tmp_path):
     """In a whole run, one command from each third. In the clean-up after Ctrl-C, one."""
     steps, dice = steps_of(scenario), random.Random(scenario + mishap)

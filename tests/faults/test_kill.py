@@ -45,6 +45,7 @@ def kill():
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", MODES)
 def test_kill_9_at_random_moments(mode, kill, tmp_path):
     (model, measurement), dice, left_live = MODES[mode], random.Random(mode), 0

@@ -4,6 +4,7 @@ import _thread
 import ctypes
 import random
 import signal
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -45,6 +46,7 @@ def ctrl_c_at_line(name, line, path):
     return lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["6487", "user mode", "system mode", "C-V"])
 def test_ctrl_c_between_any_two_lines(name, tmp_path):
     lines = ctrl_c_at_line(name, -1, tmp_path / "whole.h5")
@@ -137,3 +139,29 @@ def test_a_closing_console_is_held_until_the_output_is_off(console, scenario, tm
     assert (handled, output_on, ending) == (True, False, ("interrupted", "The console was closed"))
     assert ended_s - started_s < 3  # simulated seconds; Windows allows 5
     assert console == []
+
+
+# It gets a console of its own, so that the event reaches no other process.
+WITH_A_CONSOLE = """
+import ctypes, time
+from schottkylab.acquisition import interrupts
+interrupts.CLOSING_EVENTS = ({closing})
+kernel32 = ctypes.windll.kernel32
+kernel32.SetConsoleCtrlHandler(None, False)  # a test runner may have passed on that Ctrl-C is ignored
+try:
+    with interrupts.Interrupts() as held, held.allowed():
+        assert kernel32.GenerateConsoleCtrlEvent(0, 0)
+        for _ in range(6000):
+            time.sleep(0.01)
+except KeyboardInterrupt as reason:
+    print(reason)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="needs Windows' console events")
+@pytest.mark.parametrize(("closing", "reason"), [("", "SIGINT was received"), ("0,", "The console was closed")])
+def test_windows_delivers_console_events_to_the_run(closing, reason):
+    """No program can send the event of a closing console, so Ctrl-C also stands in for that."""
+    command = [sys.executable, "-c", WITH_A_CONSOLE.format(closing=closing)]
+    done = subprocess.run(command, capture_output=True, text=True, creationflags=subprocess.CREATE_NO_WINDOW)
+    assert done.stdout.strip() == reason, done.stderr

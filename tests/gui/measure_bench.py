@@ -16,8 +16,8 @@ from schottkylab.sim import Fault, serve
 from schottkylab.storage import read
 from tests.gui.analysing import PATIENCE_MS
 
-# The command that takes a reading, and how often it comes before the sweep.
-_READING = {"6487": (r"^READ\?", 1), "4200": (r"^TI", 0)}
+# The command that takes a reading, and how many of them store no point. The 6487 reads the first point twice.
+_READING = {"6487": (r"^READ\?", 2), "4200": (r"^TI", 0)}
 
 
 class Bench:

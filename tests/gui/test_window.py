@@ -77,7 +77,7 @@ def test_a_signal_in_mid_run_closes_the_window_with_the_output_off(program, tmp_
     reached, go_on = threading.Event(), threading.Event()
     with serve("6487", "ideal") as server:
         instrument = server.instrument
-        server.inject(Fault("call", at=r"^READ\?", skip=5, callback=lambda: (reached.set(), go_on.wait(120))))
+        server.inject(Fault("call", at=r"^READ\?", skip=6, callback=lambda: (reached.set(), go_on.wait(120))))
         process = program(MEASURE, server.address)
         assert reached.wait(120)
         assert instrument.output_on

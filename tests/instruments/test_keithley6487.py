@@ -163,7 +163,8 @@ def test_the_interlock_matters_above_10_V_and_at_every_point(meter, fake):
         meter.measure_at(20.0)
 
 
-def test_an_output_that_stays_on_is_an_error(meter, fake):
+def test_an_output_that_stays_on_is_an_error(bus, fake):
+    meter = Keithley6487(ADDRESS, timeout_s=0.1)
     fake.replies["SOUR:VOLT:STAT?"] = "1"
     with pytest.raises(InstrumentError, match="did not switch its output off"):
         meter.make_safe()

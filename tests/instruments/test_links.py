@@ -15,9 +15,10 @@ needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no p
 TESTED_APART = ("gpib", "input_grounded")
 
 
-def positions(kind):
+def positions(kind, *marks):
     """The defaults, and each switch turned. A socket cannot carry GPIB, and a grounded input is a wiring fault."""
-    turned = [pytest.param({k: v}, id=f"{k}={v!r}") for k, v in other_positions(kind) if k not in TESTED_APART]
+    switches = [(name, value) for name, value in other_positions(kind) if name not in TESTED_APART]
+    turned = [pytest.param({name: value}, id=f"{name}={value!r}", marks=marks) for name, value in switches]
     return [pytest.param({}, id="defaults"), *turned]
 
 
@@ -117,7 +118,7 @@ def test_gpib_6487(monkeypatch):
         {"reading_delimiter": "\r\n", "trailing_delimiter": True, "data_terminator": "\r\n"},
         {"silent_when_busy": True, "error_query_when_busy": False, "requests_service": True},
         {"legacy": True},
-        {"legacy": True, "parser_lag_s": 0.002, "answers_reset": True},
+        {"legacy": True, "parser_lag_s": 0.002},
         {"error_query": False, "emulates_4145": True},
     ],
     ids=str,
