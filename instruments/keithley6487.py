@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from pymeasure.adapters import Adapter
@@ -28,9 +29,11 @@ from schottkylab.instruments.reading import Reading, Setup, one_of, within
 _DAMPED_SETTLING_S = 0.25
 _QUIET_S = 0.1  # a reply's bytes follow closer than this, even at 300 baud
 _RANGE_COUNT = 8  # autoranging may try them all (reference manual, 4-2)
-# The first point follows a jump from 0 V. It is read until the cable's charging current has gone, or for this many.
-_MOST_FIRST_READINGS = 20
-_STEADY_FRACTION, _STEADY_A = 0.003, 1e-12
+# The first point follows a jump from 0 V, so it is read until the cable's charging current has gone.
+_LONGEST_CHARGING_S, _FEWEST_REREADINGS, _MOST_REREADINGS = 2.0, 2, 20
+# The specified accuracy, and the noise of the lowest range and of a fixed one.
+_STEADY_FRACTION, _STEADY_A, _STEADY_OF_RANGE = 0.003, 1e-12, 1e-4
+_UNSTEADY = "The first point was still changing when it was stored. Give it a hold time."
 _INTERLOCK_OPEN = "The 6487's interlock is open. Close the fixture, or join pins 1 and 2 of the interlock."
 # One message each, since a refused command takes the rest of its message with it. The aborts come first:
 # during a built-in sweep the output cannot be switched off.
@@ -74,6 +77,8 @@ class Keithley6487(Settings6487):
         self._level_V = 0.0
         self._reading_s = 0.0
         self._ranging: dict[str, float] = {}  # the ammeter's settings for the sweep
+        self._is_parked = False  # on the lowest range, for zero check
+        self._rereadings = 0
         self._has_jumped = False
         self._interlocked = False
         self._guard: InputGuard | None = None
@@ -127,6 +132,8 @@ class Keithley6487(Settings6487):
         self.reset()
         conversions = average + _RANGE_COUNT * (current_range_A is None)
         self._reading_s = conversions * 4 * nplc / line_Hz + average * _DAMPED_SETTLING_S  # autozero triples the time
+        fitting = int(_LONGEST_CHARGING_S / (average * (3 * nplc / line_Hz + damping * _DAMPED_SETTLING_S)))
+        self._rereadings = min(max(fitting, _FEWEST_REREADINGS), _MOST_REREADINGS)
         self._apply(source_range_V=range_V, current_limit_A=limit_A)  # the limit's choices depend on the range
         if range_V == 10:
             self._apply(interlock_enabled=interlock)
@@ -138,7 +145,7 @@ class Keithley6487(Settings6487):
         if current_range_A is None:
             self._apply(highest_range_A=top_A)
         self._ranging = {"current_range_A": current_range_A} if current_range_A else {}
-        self._apply(auto_range=not self._ranging, **self._ranging)
+        self._restore_ranging()
         settings = self.read_settings()
         # The file records this second reading. The filters would be on still if the reset had been lost.
         given = {"source_range_V": range_V, "current_limit_A": limit_A, "nplc": nplc, "zero_correct": zero_correct}
@@ -171,8 +178,7 @@ class Keithley6487(Settings6487):
         if (level_V := self.source_voltage_V) != 0:
             raise InstrumentError(f"The 6487 was set to 0 V but reports {level_V:g} V, so its output stays off.")
         self._switch_zero_check(False)
-        # With no current yet, going up from the lowest range makes the least pulse.
-        self._apply(auto_range=not self._ranging, **self._ranging)
+        self._restore_ranging()  # with no current yet, going up from the lowest range makes the least pulse
         self.output_enabled = True
         if not self.output_enabled:
             raise InstrumentError("The 6487 did not switch its output on. Check the interlock.")
@@ -184,14 +190,8 @@ class Keithley6487(Settings6487):
         range_V = self._configured_range_V()
         within("voltage on this source range", voltage_V, -range_V, range_V, "V")
         reading = self._guarded(voltage_V, settle)
-        for _ in range(_MOST_FIRST_READINGS * self._has_jumped):
-            if not voltage_V or reading.compliance:
-                break
-            before_A, reading = reading.current_A or 0.0, self._guarded(voltage_V)
-            if math.isclose(reading.current_A or 0.0, before_A, rel_tol=_STEADY_FRACTION, abs_tol=_STEADY_A):
-                break
-        self._has_jumped = False
-        return reading
+        is_first, self._has_jumped = self._has_jumped, False
+        return self._once_steady(voltage_V, reading) if is_first and voltage_V else reading
 
     def read_point(self) -> Reading:
         """Read again at the voltage that `measure_at` last set."""
@@ -207,6 +207,16 @@ class Keithley6487(Settings6487):
             if reading.compliance and abs((set_V := self.source_voltage_V) - self._level_V) > SOURCE_STEPS_V[range_V]:
                 raise InstrumentError(f"The 6487 was set to {self._level_V:g} V but reports {set_V:g} V.")
         return reading
+
+    def _once_steady(self, voltage_V: float, reading: Reading) -> Reading:
+        noise_A = max(_STEADY_A, _STEADY_OF_RANGE * self._ranging.get("current_range_A", 0.0))
+        for _ in range(self._rereadings):
+            if reading.compliance:
+                return reading
+            before_A, reading = reading.current_A or 0.0, self._guarded(voltage_V)
+            if math.isclose(reading.current_A or 0.0, before_A, rel_tol=_STEADY_FRACTION, abs_tol=noise_A):
+                return reading
+        return reading if reading.compliance or reading.overflow else replace(reading, remark=_UNSTEADY)
 
     def _guarded(self, voltage_V: float, settle: Callable[[], None] | None = None) -> Reading:
         if self._guard is None:
@@ -237,7 +247,20 @@ class Keithley6487(Settings6487):
 
         On the lowest range that is behind 11 MΩ, and on the mA ranges behind only 500 Ω.
         """
+        if self._range_V is not None:
+            self._remember_ranging()
+        self._is_parked = True
         self._apply(auto_range=False, current_range_A=LOWEST_RANGE_A, zero_check=on)
+
+    def _remember_ranging(self) -> None:
+        """The caller may have chosen another range since `configure_iv`. Asked twice, as one reply may be garbled."""
+        top_A, again_A = (None if self.auto_range else self.current_range_A for _ in range(2))
+        if top_A == again_A and not (self._is_parked and top_A and top_A < 2 * LOWEST_RANGE_A):
+            self._ranging = {"current_range_A": 0.9 * top_A} if top_A else {}  # the very top might select the next
+
+    def _restore_ranging(self) -> None:
+        self._apply(auto_range=not self._ranging, **self._ranging)
+        self._is_parked = False
 
     def _engage_zero_check(self) -> None:
         """It protects the ammeter while the leads are changed. If the range is refused, the device comes first."""

@@ -43,8 +43,8 @@ def choose_limit(compliance_A: float, range_V: float) -> tuple[float, tuple[str,
     remedy = "The 6487 cannot limit the current below 25 µA; for less, add a series resistor."
     if isinstance(compliance_A, Real) and _MOST_PLAUSIBLE_COMPLIANCE_A < float(compliance_A) < math.inf:
         raise SettingError(
-            f"The compliance is {compliance_A:g} A, far beyond the 6487's 25 mA. A bare number is in amperes: "
-            f"for milliamperes write {compliance_A:g}mA."
+            f"The compliance is {compliance_A:g} A, far beyond the 6487's largest. Give 25mA or less, "
+            f"with its unit: a bare {compliance_A:g} is in amperes."
         )
     within("compliance", compliance_A, allowed[0] / slack, _MOST_PLAUSIBLE_COMPLIANCE_A, "A", remedy)
     limit_A = max(limit for limit in allowed if limit <= compliance_A * slack)

@@ -80,7 +80,7 @@ def test_the_highest_range_reaches_the_instrument_and_the_file(tmp_path):
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [
-        ({"compliance_A": 2.5}, r"2\.5 A, far beyond.*write 2\.5mA"),
+        ({"compliance_A": 2.5}, r"2\.5 A, far beyond.*25mA or less.*in amperes"),
         ({"compliance_A": 0.25}, "far beyond"),
         ({"highest_range_A": 2e-4, "current_range_A": 2e-6}, "only one"),
         ({"highest_range_A": 2e-4, "compliance_A": 25e-3}, "watched up to 20 mA"),
@@ -93,3 +93,15 @@ def test_a_slip_is_refused_before_anything_is_set(options, complaint):
         with pytest.raises(SettingError, match=complaint):
             meter.configure_iv([0.1], **options)
         assert all(command.endswith(("?", ">")) for command in server.instrument.commands)
+
+
+@pytest.mark.parametrize("switches_off_between", [False, True])
+def test_a_range_that_the_caller_fixes_later_is_kept(switches_off_between):
+    with serve("6487") as server, Keithley6487(server.address) as meter:
+        meter.configure_iv([0.48])
+        meter.current_range_A = 2e-4
+        if switches_off_between:
+            meter.make_safe()
+        meter.enable_output()
+        assert meter.measure_at(0.48).overflow and meter.current_range_A == pytest.approx(2.1e-4)
+    assert min(pulse.resistance_ohm for pulse in server.instrument.pulses) == 50e3
