@@ -34,14 +34,23 @@ class DurableFile:
     """
 
     def __init__(self, path: Path, contents: bytes) -> None:
-        self.path = self._wanted = path
+        self._given = path
+        self._place = self._wanted = path.absolute()  # the working folder may change
         self.contents = bytearray(contents)
         self.mishap = ""
         self._drafts: list[Path] = []  # those that another program held when they were due to go
         self._stamp: tuple[int, int] | None = None
         self.closed = False
         with self._naming_the_file():
-            self._create(path)
+            self._create(self._wanted)
+
+    @property
+    def path(self) -> Path:
+        """Spelled as it was given, while that still leads to the file."""
+        with suppress(OSError):  # the working folder is gone
+            if self._given.absolute().parent == self._place.parent:
+                return self._given.with_name(self._place.name)
+        return self._place
 
     def patch(self, changes: Iterable[tuple[int, bytes]]) -> None:
         """Overwrite the bytes at each offset, in order. They are on disk when this returns."""
@@ -95,7 +104,7 @@ class DurableFile:
         if self._file.closed:  # by a rescue that failed
             return "could not be written"
         try:
-            named, held = self.path.stat(), os.fstat(self._file.fileno())
+            named, held = self._place.stat(), os.fstat(self._file.fileno())
             if self._has_identity and not os.path.samestat(named, held):
                 return "was replaced by another program"
             if _stamp(held) != self._stamp:
@@ -115,10 +124,10 @@ class DurableFile:
         self._stamp = _stamp(os.fstat(self._file.fileno()))
 
     def _swap(self) -> None:
-        with self._draft_for(self.path) as draft:
+        with self._draft_for(self._place) as draft:
             self._file.close()  # Windows cannot replace an open file.
-            _patiently(lambda: draft.replace(self.path))
-        self._open(self.path)
+            _patiently(lambda: draft.replace(self._place))
+        self._open(self._place)
 
     def _rescue(self, trouble: str) -> None:
         with suppress(OSError):
@@ -151,7 +160,7 @@ class DurableFile:
         self._open(path)
 
     def _open(self, path: Path) -> None:
-        self._file, self.path = _patiently(lambda: _open_in_place(path)), path
+        self._file, self._place = _patiently(lambda: _open_in_place(path)), path
         held = os.fstat(self._file.fileno())
         # Some cloud and network drives give one file two identities.
         self._has_identity = os.path.samestat(path.stat(), held)

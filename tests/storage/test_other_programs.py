@@ -209,3 +209,15 @@ def test_a_study_uses_the_rescued_file_and_resumes_after_it(path):
     assert [file.name for file in begun.files] == ["001_A_iv_rescued.h5"]
     assert [file.name for file in ended.files] == ["001_A_iv_rescued.h5", "002_B_iv.h5"]
     assert "001_A_iv_rescued.h5" in path.with_name("last-takes.csv").read_text(encoding="utf-8")
+
+
+def test_a_change_of_working_folder_is_no_mishap(tmp_path, monkeypatch):
+    (tmp_path / "other").mkdir()
+    monkeypatch.chdir(tmp_path)
+    with RunWriter("run.h5", device=Device(), instrument={}, recipe={}) as writer:
+        assert writer.path == Path("run.h5")
+        monkeypatch.chdir("other")
+        writer.begin_curve("iv", "iv", 1, settings={})
+        writer.append(voltage_V=0.1, current_A=1e-9)
+        writer.finish("completed")
+    assert (writer.path, writer.mishap, len(read(writer.path)[0])) == (tmp_path / "run.h5", "", 1)
