@@ -1,4 +1,4 @@
-"""Run `schottkylab gui FILE` until it shows a result, and save its picture: `python .ci/open_window.py FILE OUT.png`."""
+"""Run `schottkylab gui FILE` until it shows a result, and picture that: `python .ci/open_window.py FILE OUT.png`."""
 
 import sys
 import tempfile
@@ -20,7 +20,7 @@ def shows_a_result(file: str, picture: str) -> bool:
     def look() -> None:
         window = next(each for each in application.topLevelWidgets() if isinstance(each, MainWindow))
         session = window.analyse.session
-        if session.outcome is not None and session.files and not session.is_busy:
+        if session.outcome is not None and session.outcome.curves and not session.is_busy:
             saved.append(window.grab().save(picture))
         if saved or time.monotonic() > deadline_s:
             timer.stop()

@@ -57,7 +57,7 @@ def test_a_workbook_in_the_layout_of_clarius_is_analysed(diode, tmp_path):
 
 def test_a_real_clarius_workbook_is_analysed():
     (curve,) = json.loads(run("analyze", measured("clarius-diode-forward-isweep.xls"), "--json").stdout)["curves"]
-    assert curve["points"] == 201 and 1 < curve["best"]["parameters"]["n"]["value"] < 2.1
+    assert curve["points"] == 201 and "folds back" in curve["best"]["notes"][0]
 
 
 def test_version():

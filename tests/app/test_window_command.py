@@ -52,6 +52,7 @@ def test_without_a_display_it_says_so(linux_with_qt):
     assert "no display" in refusal()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere Qt may wait for a click on its own message")
 def test_a_display_that_qt_cannot_open_is_a_message_and_no_crash(linux_with_qt, monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "absent")
     assert "cannot open the display" in refusal()
