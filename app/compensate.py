@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from schottkylab.acquisition.interrupts import Interrupts
 from schottkylab.acquisition.safe_state import make_safe
 from schottkylab.connection import PathLike, Station
@@ -16,8 +18,12 @@ from schottkylab.storage import Device
 # A stray capacitance shows best at a high frequency. At a lower one, not even a large diode passes for a short.
 _FREQUENCY_HZ = {"open": 1e6, "short": 1e5}
 _MOST_FOR_A_SHORT_OHM, _LEAST_FOR_AN_OPEN_OHM = 100.0, 300.0  # the latter is 500 pF at 1 MHz
+# Leads are resistive or inductive. This allows for a wrong cable length, and is the reactance of 0.8 µF.
+_MOST_CAPACITIVE_OHM = 2.0
 # Over this harmless step a diode's capacitance changes by some 10 %, and that of cables not at all.
-_TRIAL_BIAS_V, _MOST_CHANGE = 0.1, 0.02
+_TRIAL_BIAS_V, _TRIAL_PAIRS = 0.1, 8
+# Noise alone passes so many standard errors once in 2,000 tries. A smaller change than the other could be drift.
+_SIGNIFICANT_ERRORS, _LEAST_CHANGE_F = 6, 5e-15
 # What is left after compensation must be a small part of what there was, or be within the meter's noise.
 _MOST_LEFT, _NOISE_F, _NOISE_OHM = 0.2, 5e-14, 0.5
 
@@ -72,12 +78,9 @@ def _acquire(
 
     (before,) = measure([0.0], [])
     if kind == "open":
-        _require_open(before, lambda: measure([-_TRIAL_BIAS_V, _TRIAL_BIAS_V], []))
-    elif not _impedance_ohm(before) <= _MOST_FOR_A_SHORT_OHM:
-        raise InstrumentError(
-            f"The probes are not shorted: {_impedance_ohm(before):.2g} Ω lies between them. Put both on one clean "
-            "piece of metal. The stored short compensation is unchanged."
-        )
+        _require_open(before, lambda: measure([-_TRIAL_BIAS_V, _TRIAL_BIAS_V] * _TRIAL_PAIRS, []))
+    else:
+        _require_short(before)
     records.forget(kind)
     analyser.cvu.acquire_compensation(kind)
     (after,) = measure([0.0], [kind])
@@ -101,18 +104,38 @@ def _require_open(point: Reading, measure_with_bias: Callable[[], list[Reading]]
         raise InstrumentError(
             f"The probes are not open: under {_LEAST_FOR_AN_OPEN_OHM:g} Ω lies between them. {remedy}"
         )
-    low_F, high_F = (each.capacitance_F or 0.0 for each in measure_with_bias())
-    if not math.isclose(low_F, high_F, rel_tol=_MOST_CHANGE, abs_tol=_NOISE_F):
+    readings_F = np.array([each.capacitance_F for each in measure_with_bias()], dtype=float)
+    changes_F = readings_F[1::2] - readings_F[::2]
+    stderr_F = changes_F.std(ddof=1) / math.sqrt(changes_F.size)
+    if not abs(changes_F.mean()) <= max(_LEAST_CHANGE_F, _SIGNIFICANT_ERRORS * stderr_F):
         raise InstrumentError(
-            f"A diode is still connected: the capacitance goes from {low_F * 1e12:.3g} to {high_F * 1e12:.3g} pF "
+            f"A diode is still connected: the capacitance changes by {abs(changes_F.mean()) * 1e12:.2g} pF "
             f"within ±{_TRIAL_BIAS_V:g} V. {remedy}"
         )
+
+
+def _require_short(point: Reading) -> None:
+    """A large diode has a small impedance too, but a capacitive one: −Im Z = ωCp·|Z|²."""
+    impedance_ohm = _impedance_ohm(point)
+    if not impedance_ohm <= _MOST_FOR_A_SHORT_OHM:
+        between = f"{impedance_ohm:.2g} Ω"
+    elif _susceptance_S(point) * impedance_ohm**2 > _MOST_CAPACITIVE_OHM:
+        between = "a diode or a capacitor"
+    else:
+        return
+    raise InstrumentError(
+        f"The probes are not shorted: {between} lies between them. Put both on one clean piece of metal. "
+        "The stored short compensation is unchanged."
+    )
+
+
+def _susceptance_S(point: Reading) -> float:
+    return 2 * math.pi * (point.frequency_Hz or 0.0) * (point.capacitance_F or 0.0)
 
 
 def _impedance_ohm(point: Reading) -> float:
     """|Z| = 1/|Gp + iωCp|, and 0 for a current beyond the CVU's range."""
     if point.overflow:
         return 0.0
-    susceptance_S = 2 * math.pi * (point.frequency_Hz or 0.0) * (point.capacitance_F or 0.0)
-    admittance_S = math.hypot(point.conductance_S or 0.0, susceptance_S)
+    admittance_S = math.hypot(point.conductance_S or 0.0, _susceptance_S(point))
     return 1 / admittance_S if admittance_S else math.inf

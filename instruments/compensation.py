@@ -99,9 +99,11 @@ class Records:
                 f"The {' and '.join(unconfirmed)} correction is on, but this computer has no record of its data for "
                 "this cabling. Unless Clarius or KITE acquired them, run schottkylab compensate."
             )
-        if asked is None and records and not fitting:
-            other = next(iter(records.values()))["cabling"]
-            notes.append(f"No compensation is applied: it was acquired with {other}. Run schottkylab compensate.")
+        if asked is None and (left_out := [kind for kind in records if kind not in fitting]):
+            notes.append(
+                f"The {' and '.join(left_out)} compensation is not applied: it was acquired with "
+                f"{records[left_out[0]]['cabling']}. Run schottkylab compensate."
+            )
         return applied, Setup(settings, tuple(notes))
 
     def keep(self, kind: str, cabling: Cabling, found: dict[str, float]) -> None:

@@ -90,8 +90,13 @@ class Cvu:
         self._set_up_at = None
         self._send("RESET", "MODE 0", *["CONFIG:ACVHI 2"] * (cabling.ac_terminal == "low"))
         routines = ["MEASCUSTOM"] * (cabling.cable == "custom" and kind == "open")
-        for routine in (*routines, f"{kind.upper()} {cabling.code:g}"):
-            self._kxci._run_routine(f":CVU:CABLE:COMP:{routine}", ":CVU:TEST:ABORT", wait)
+        try:
+            for routine in (*routines, f"{kind.upper()} {cabling.code:g}"):
+                self._kxci._run_routine(f":CVU:CABLE:COMP:{routine}", ":CVU:TEST:ABORT", wait)
+        except InstrumentError as error:
+            if cabling.cable == "custom" and kind == "short":
+                error.add_note("A custom cable is measured with the open compensation, so acquire that first.")
+            raise
 
     def sweep_bias(
         self,

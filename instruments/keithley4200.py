@@ -145,7 +145,8 @@ class Keithley4200(Kxci):
         self._level_V = voltage_V
         self._set_level(settle)
         point = self._read_both()
-        if not (_agree(point.voltage_V, voltage_V) or _is_flagged(point) or self._sets_source_again):
+        is_explained = _is_flagged(point) and point.voltage_V != 0
+        if not (_agree(point.voltage_V, voltage_V) or is_explained or self._sets_source_again):
             # PyMeasure's tests on hardware set the source again whenever the measured quantity changes.
             self._sets_source_again = True
             self._set_level(settle)

@@ -174,10 +174,10 @@ class Kxci(LinkedInstrument):
             wait(_POLL_S)
 
     def _run_routine(self, command: str, abort: str, wait: Wait = time.sleep) -> None:
-        """A slow command that gives no data. It may show as busy, or hold back the next reply."""
+        """A slow command that gives no data. It may show as busy, hold back the next reply, or refuse a query."""
         announced = self._announces_the_end
         with self._exchange(command), self._timeout(_ROUTINE_S):
-            for _ in self.run_test(command, abort, _ROUTINE_S, wait):
+            for _ in self.run_test(command, abort, _ROUTINE_S, wait, (), lambda: bool(self._ask_unless_refused("ID"))):
                 pass
         self._announces_the_end = announced
 

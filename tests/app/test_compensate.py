@@ -77,8 +77,20 @@ def test_a_correction_without_a_record_is_not_recorded_as_a_fact(bench, tmp_path
 
 def test_compensation_of_other_cabling_is_not_applied(bench, tmp_path):
     acquire_with(bench, {"open": "open"})
+    acquire_with(bench, {"short": "short"}, cable_length_m=3)
     _, settings, notes = sweep(bench, tmp_path, cable_length_m=3)
-    assert settings["corrections"] == "none" and "acquired with cable 1.5 m" in notes
+    assert settings["corrections"] == "short"
+    assert "open compensation is not applied: it was acquired with cable 1.5 m" in notes
+
+
+def test_a_custom_cable_needs_its_open_first(bench):
+    with pytest.raises(InstrumentError, match="acquire that first"):
+        acquire_with(bench, {"short": "short"}, cable_length_m="custom")
+
+
+@pytest.mark.parametrize("bench", [{"noise_factor": 30}], indirect=True)
+def test_noise_does_not_pass_for_a_diode(bench):
+    assert all("Open: 1." in acquire_with(bench, {"open": "open"})[0] for _ in range(5))
 
 
 @pytest.mark.parametrize("text", ["{", "[1]", '{"open": 3}', '{"open": {"time": "now"}}'])
@@ -91,8 +103,14 @@ def test_a_damaged_record_counts_as_none(bench, tmp_path, text):
 
 @pytest.mark.parametrize(
     ("kind", "left_on", "complaint"),
-    [("open", SMALL, "diode is still connected"), ("open", "short", "not open"), ("short", "ideal", "not shorted")],
-    ids=["diode", "short", "not shorted"],
+    [
+        ("open", SMALL, "diode is still connected"),
+        ("open", SMALL.under(area_cm2=1e-5), "diode is still connected"),
+        ("open", "short", "not open"),
+        ("short", "ideal", "not shorted"),
+        ("short", SMALL.under(area_cm2=2).replace(series_resistance_ohm=1), "a diode or a capacitor"),
+    ],
+    ids=["diode", "tiny diode", "short", "not shorted", "large diode"],
 )
 def test_the_wrong_thing_on_the_leads_leaves_the_stored_data_alone(bench, kind, left_on, complaint):
     with pytest.raises(InstrumentError, match=complaint):

@@ -157,3 +157,38 @@ def test_the_first_point_waits_until_the_cable_has_charged(tmp_path):
         acquire(meter, [measurement], tmp_path / "run.h5")
     check_points(stored(tmp_path / "run.h5")[2], measurement)
     assert server.instrument.commands.count("READ?") > 3
+
+
+@pytest.mark.parametrize(("charging_s", "options"), [(0, {"current_range_A": 2e-3}), (0.2, {"nplc": 15})], ids=str)
+def test_the_first_point_is_not_read_for_long(charging_s, options):
+    with serve("6487", options=Options6487(charging_s=charging_s)) as server, Keithley6487(server.address) as meter:
+        meter.configure_iv([-5.0], **options)
+        meter.enable_output()
+        meter.measure_at(-5.0)
+    assert server.instrument.commands.count("READ?") <= 4
+
+
+def test_a_first_point_that_never_settles_is_said():
+    with serve("6487", "open", options=Options6487(charging_s=1)) as server, Keithley6487(server.address) as meter:
+        meter.configure_iv([-5.0])
+        meter.enable_output()
+        assert "hold time" in meter.measure_at(-5.0).remark and not meter.measure_at(-5.0).remark
+
+
+def test_points_in_compliance_at_the_start_have_their_voltage_too(tmp_path):
+    measurement = IV(Sweep((0.7, 0.6, 0.2)))
+    with (
+        serve("4200", options=Options4200(one_quantity_per_source=True)) as server,
+        Keithley4200(server.address) as box,
+    ):
+        acquire(box, [measurement], tmp_path / "run.h5")
+    check_points(stored(tmp_path / "run.h5")[2], measurement)
+
+
+def test_compensation_that_does_not_show_as_busy_is_waited_for(tmp_path):
+    options = Options4200(busy_bit=False)
+    with trial_of(SCENARIOS["C-V"], tmp_path / "run.h5", options=options) as trial, trial.connect() as analyser:
+        analyser.cvu.configure([0.0])
+        analyser.cvu.acquire_compensation("open", wait=lambda _: trial.time.sleep(0.5))
+        assert trial.time.monotonic() > 20
+        analyser.make_safe()
