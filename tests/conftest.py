@@ -1,4 +1,5 @@
 import os
+import signal
 import tempfile
 
 from hypothesis import settings
@@ -14,3 +15,5 @@ def pytest_configure(config):
     config.add_cleanup(folder.cleanup)
     os.environ["SCHOTTKYLAB_STATE"] = folder.name
     os.environ.pop("PYVISA_LIBRARY", None)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the test processes already fill the cores
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts with it ignored

@@ -38,7 +38,7 @@ def ohms(value):
     return load_diode("resistor").replace(series_resistance_ohm=value)
 
 
-@pytest.mark.parametrize("switch", positions(Options6487, pytest.mark.slow))
+@pytest.mark.parametrize("switch", positions(Options6487))
 def test_a_6487_passes_at_0_V_with_each_switch(switch):
     with serve("6487", options=Options6487(**switch)) as server:
         result = check(server, "6487")
@@ -46,7 +46,7 @@ def test_a_6487_passes_at_0_V_with_each_switch(switch):
     assert (having("failed", result), having("note", result)) == ({}, {})
 
 
-@pytest.mark.parametrize("switch", positions(Options4200, pytest.mark.slow))
+@pytest.mark.parametrize("switch", positions(Options4200))
 def test_a_4200_passes_at_0_V_with_each_switch(switch):
     with serve("4200", options=Options4200(**switch)) as server:
         result = check(server, "4200")
@@ -158,6 +158,7 @@ def test_the_right_resistor_passes(model, value_ohm):
     ],
     ids=lambda value: value if isinstance(value, str) else f"{value.series_resistance_ohm:g}",
 )
+@pytest.mark.slow
 def test_anything_else_fails_and_comes_to_no_harm(model, connected, reason):
     with serve(model, connected) as server:
         result = check(server, model, resistor_ohm=1e4)

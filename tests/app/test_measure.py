@@ -19,6 +19,7 @@ def path(tmp_path):
 
 @pytest.mark.parametrize("instrument", ["6487", "4200"])
 @pytest.mark.parametrize("preset", THERMIONIC)
+@pytest.mark.slow
 def test_the_best_estimate_finds_the_true_diode(path, preset, instrument):
     measure_iv(path, instrument=instrument, simulate=preset, start_V=-1, stop_V=1, step_V=0.01, report=False)
     best, truth = schottkylab.analyze([path], plots=False).curves[0].best, sim.load_diode(preset).truth()

@@ -84,6 +84,7 @@ def test_ctrl_c_and_again_in_the_clean_up(tmp_path):
 
 
 @pytest.mark.parametrize("terminal", ["pipes", "pseudo-terminal"])
+@pytest.mark.slow
 def test_a_closed_terminal(terminal, tmp_path):
     near, far = os.pipe() if terminal == "pipes" else os.openpty()
     with sim.serve("4200") as server:

@@ -42,6 +42,7 @@ def test_a_fault(scenario, mishap, tmp_path):
         ("C-V after Ctrl-C", "terminator within a reply", ":CVU:DATA:STATUS?"),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_where_it_is_hardest_to_see(scenario, mishap, command, tmp_path):
     steps = [step for step in steps_of(scenario) if undisturbed(scenario)[0][step] == command]
     assert steps
@@ -68,6 +69,7 @@ def nothing(*_, **__):
         (engine.Interrupts, "allowed", lambda _: nullcontext(), "6487", "Ctrl-C", "*RST", "went on"),
     ],
 )
+@pytest.mark.slow
 def test_the_judge_notices_a_missing_safeguard(
     owner, name, stand_in, scenario, mishap, command, complaint, monkeypatch, tmp_path
 ):

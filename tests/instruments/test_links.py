@@ -15,10 +15,10 @@ needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no p
 TESTED_APART = ("gpib", "input_grounded")
 
 
-def positions(kind, *marks):
+def positions(kind):
     """The defaults, and each switch turned. A socket cannot carry GPIB, and a grounded input is a wiring fault."""
     switches = [(name, value) for name, value in other_positions(kind) if name not in TESTED_APART]
-    turned = [pytest.param({name: value}, id=f"{name}={value!r}", marks=marks) for name, value in switches]
+    turned = [pytest.param({name: value}, id=f"{name}={value!r}", marks=pytest.mark.slow) for name, value in switches]
     return [pytest.param({}, id="defaults"), *turned]
 
 

@@ -52,6 +52,7 @@ def test_recovers_the_homogeneous_barrier_to_10_meV(barrier, sigma, most, diode)
 
 
 @pytest.mark.parametrize("seed", range(14))
+@pytest.mark.slow
 def test_random_wafer_is_right_or_doubted_and_its_error_holds(seed):
     barrier, curves = random_wafer(seed)
     result = study(curves)
