@@ -94,7 +94,8 @@ class Bench:
 
     def give_up_soon(self):
         """The driver makes its least number of attempts to switch off, and does not go on until its timeout."""
-        clock = SimpleNamespace(monotonic=count(step=PATIENCE_MS).__next__, sleep=time.sleep)
+        line, leaps = self.server.instrument.line, count(step=PATIENCE_MS)
+        clock = SimpleNamespace(monotonic=lambda: time.monotonic() + line.refusing * next(leaps), sleep=time.sleep)
         self._monkeypatch.setattr(link, "time", clock)
 
     def strike_after(self, points, kind, **details):
