@@ -12,6 +12,7 @@ from schottkylab.acquisition.sweep import Sweep
 from schottkylab.instruments import Keithley4200, Keithley6487, Reading, SettingError, Setup
 from schottkylab.instruments.input_guard import FULL_LIMIT_A
 from schottkylab.instruments.keithley6487_rules import SOURCE_STEPS_V
+from schottkylab.instruments.reading import noise_floor_A
 
 Driver = Keithley6487 | Keithley4200
 # A point's index, its reading, and whether that had settled.
@@ -19,9 +20,7 @@ Readings = Iterator[tuple[int, Reading, bool]]
 
 _SMU_RESOLUTION_V = 1e-5
 _CVU_RESOLUTION_V = 1e-3
-# Changes below these are the meter's noise: a current, a fraction of its lowest range, and a capacitance.
-_NOISE_A = 1e-12
-_NOISE_OF_RANGE = 1e-4
+# A smaller change is the meter's noise.
 _NOISE_F = 1e-14
 
 
@@ -96,7 +95,7 @@ class IV:
             yield from ((index, reading, True) for index, reading in points)
             return
         range_A = settings.get("current_range_A") or settings.get("lowest_range_A") or 0.0
-        floor_A = max(_NOISE_A, _NOISE_OF_RANGE * range_A)
+        floor_A = noise_floor_A(range_A)
         ramp = ramp or self.ramp(instrument, setup, clock)
         instrument.enable_output()
         ramp.begin()

@@ -14,6 +14,7 @@ from schottkylab.instruments.errors import InstrumentError, InterlockError, Link
 from schottkylab.instruments.input_guard import FULL_LIMIT_A, InputGuard
 from schottkylab.instruments.keithley6487_rules import (
     LOWEST_RANGE_A,
+    RANGES_A,
     SOURCE_STEPS_V,
     choose_highest_range,
     choose_limit,
@@ -24,15 +25,13 @@ from schottkylab.instruments.keithley6487_rules import (
 from schottkylab.instruments.keithley6487_settings import Settings6487
 from schottkylab.instruments.link import LINK_FAILURES
 from schottkylab.instruments.opening import wire_log
-from schottkylab.instruments.reading import Reading, Setup, one_of, within
+from schottkylab.instruments.reading import Reading, Setup, noise_floor_A, one_of, within
 
 _DAMPED_SETTLING_S = 0.25
 _QUIET_S = 0.1  # a reply's bytes follow closer than this, even at 300 baud
-_RANGE_COUNT = 8  # autoranging may try them all (reference manual, 4-2)
 # The first point follows a jump from 0 V, so it is read until the cable's charging current has gone.
 _LONGEST_CHARGING_S, _FEWEST_REREADINGS, _MOST_REREADINGS = 2.0, 2, 20
-# The specified accuracy, and the noise of the lowest range and of a fixed one.
-_STEADY_FRACTION, _STEADY_A, _STEADY_OF_RANGE = 0.003, 1e-12, 1e-4
+_STEADY_FRACTION = 0.003  # the specified accuracy
 _UNSTEADY = "The first point was still changing when it was stored. Give it a hold time."
 _INTERLOCK_OPEN = "The 6487's interlock is open. Close the fixture, or join pins 1 and 2 of the interlock."
 # One message each, since a refused command takes the rest of its message with it. The aborts come first:
@@ -130,7 +129,8 @@ class Keithley6487(Settings6487):
             one_of(f"{name} switch", value, (True, False))
         top_A = choose_highest_range(limit_A, current_range_A, highest_range_A)
         self.reset()
-        conversions = average + _RANGE_COUNT * (current_range_A is None)
+        # Autoranging may try every range (reference manual, 4-2).
+        conversions = average + len(RANGES_A) * (current_range_A is None)
         self._reading_s = conversions * 4 * nplc / line_Hz + average * _DAMPED_SETTLING_S  # autozero triples the time
         fitting = int(_LONGEST_CHARGING_S / (average * (3 * nplc / line_Hz + damping * _DAMPED_SETTLING_S)))
         self._rereadings = min(max(fitting, _FEWEST_REREADINGS), _MOST_REREADINGS)
@@ -209,7 +209,7 @@ class Keithley6487(Settings6487):
         return reading
 
     def _once_steady(self, voltage_V: float, reading: Reading) -> Reading:
-        noise_A = max(_STEADY_A, _STEADY_OF_RANGE * self._ranging.get("current_range_A", 0.0))
+        noise_A = noise_floor_A(self._ranging.get("current_range_A", 0.0))
         for _ in range(self._rereadings):
             if reading.compliance:
                 return reading

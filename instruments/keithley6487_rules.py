@@ -11,9 +11,9 @@ from schottkylab.instruments.reading import Reading, parse_number, peak_voltage,
 
 CURRENT_LIMITS_A = (25e-6, 250e-6, 2.5e-3, 25e-3)
 SOURCE_STEPS_V = {10.0: 200e-6, 50.0: 1e-3, 500.0: 10e-3}
-LOWEST_RANGE_A = 2e-9
+RANGES_A = (2e-9, 2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 2e-2)
+LOWEST_RANGE_A = RANGES_A[0]
 
-_RANGES_A = (2e-9, 2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 2e-2)
 _OVERRANGE = 1.05
 _LIMIT_TOLERANCE = 1.35  # the real limit may be this much above its nominal value
 # An SMU's customary 100 mA may be meant. Anything more is milliamperes typed without their unit.
@@ -78,7 +78,7 @@ def choose_highest_range(limit_A: float, fixed_A: float | None, highest_A: float
 
 
 def _range_for(current_A: float) -> float:
-    return next((top_A for top_A in _RANGES_A if current_A <= top_A * _OVERRANGE * (1 + 1e-9)), _RANGES_A[-1])
+    return next((top_A for top_A in RANGES_A if current_A <= top_A * _OVERRANGE * (1 + 1e-9)), RANGES_A[-1])
 
 
 def parse_setting(reply: str) -> float:

@@ -109,8 +109,7 @@ class Kxci(LinkedInstrument):
         """Restore the defaults, in the 4200's own command set."""
         self._resets += 1
         if self._error_bit_stuck and not self._has_error_query:
-            self.write("BC")
-            self._forget_errors()
+            self._unstick_error_bit()
             if self._error_bit_stuck:
                 self.write("*RST")
                 self._forget_errors()

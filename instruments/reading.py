@@ -13,6 +13,8 @@ from schottkylab.instruments.errors import InstrumentError, SettingError
 _NO_VALUE = 1e20
 # Stricter than float(), which also takes "nan", "inf" and "1_0".
 _NUMBER = re.compile(r"\s*[+-]?(\d+(\.\d*)?|\.\d+)([Ee][+-]?\d+)?\s*", re.ASCII)
+# A meter's noise: a current, and a fraction of its range.
+_NOISE_A, _NOISE_OF_RANGE = 1e-12, 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,3 +72,8 @@ def peak_voltage(voltages_V: Collection[float], limit_V: float, source: str) -> 
     if len(voltages_V) == 0:
         raise SettingError("The sweep has no voltages; give at least one.")
     return max(abs(within(f"voltage for the {source}", v, -limit_V, limit_V, "V")) for v in voltages_V)
+
+
+def noise_floor_A(range_A: float) -> float:
+    """A smaller change between two readings is the meter's noise. Give 0 where it may take its lowest range."""
+    return max(_NOISE_A, _NOISE_OF_RANGE * range_A)

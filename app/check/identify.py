@@ -18,7 +18,6 @@ from schottkylab.storage import InputError
 DRIVERS: dict[str, type[Driver]] = {"6487": Keithley6487, "4200": Keithley4200}
 _BAUD_RATES = (9600, 57600, 38400, 19200, 4800, 2400, 1200, 600, 300)
 _IDENTITY_BITS = 1000
-_4200_GPIB_NUMBER = 17
 
 _KXCI = (
     "On a 4200: close Clarius or KITE and start KXCI; in KCon choose Ethernet and this port (usually 1225); and "
@@ -92,7 +91,7 @@ def _candidates(address: Address, kind: str, model: str | None, options: Mapping
         raise InputError(f"The baud rate is {options['baud_rate']!r}; the 6487 has {rates}.")
     if model is not None:
         return [model]
-    if kind == "GPIB" and address.gpib_number == _4200_GPIB_NUMBER:
+    if kind == "GPIB" and address.gpib_number == Keithley4200._USUAL_GPIB_NUMBER:
         return ["4200", "6487"]
     return list(_SILENCE[kind])
 
