@@ -73,6 +73,9 @@ _QUANTITIES = {
     "richardson_error_percent": Quantity("Error of A*", "%"),
     "nplc": Quantity("Mains cycles for a reading (NPLC)"),
     "ac_voltage_V": Quantity("AC voltage", "V"),
+    "ac_terminal": Quantity("AC terminal"),
+    "rpms": Quantity("RPMs"),
+    "cviv": Quantity("CVIV"),
 }
 _RANKS = {key: rank for rank, key in enumerate(_QUANTITIES)}
 
