@@ -1,10 +1,13 @@
 """A diode's parameters by every published method, each with an error and a status."""
 
-from schottkylab.analysis.batch import analyze
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis
-from schottkylab.analysis.pinch_off import PinchOff, analyze_pinch_off
-from schottkylab.analysis.result import Parameter, Result, Status
-from schottkylab.analysis.single import analyze_curve
+from schottkylab.analysis.calculators.pinch_off import PinchOff, analyze_pinch_off
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.printing import set_printers
+from schottkylab.analysis.core.result import Parameter, Result, Status
+from schottkylab.analysis.export.tables import as_frame
+from schottkylab.analysis.pipeline.many_curves import analyze
+from schottkylab.analysis.pipeline.one_curve import analyze_curve
+from schottkylab.analysis.report.display import as_html, as_text
 
 __all__ = [
     "Analysis",
@@ -17,3 +20,5 @@ __all__ = [
     "analyze_curve",
     "analyze_pinch_off",
 ]
+
+set_printers(text=as_text, html=as_html, frame=as_frame)

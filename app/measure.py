@@ -15,7 +15,7 @@ from schottkylab.instruments import InstrumentError
 from schottkylab.storage import Device, InputError
 
 if TYPE_CHECKING:
-    from schottkylab.analysis.outcome import Analysis
+    from schottkylab.analysis.core.analysis import Analysis
     from schottkylab.sim import DiodeModel
 
 __all__ = ["MeasuredRun", "measure_cv", "measure_iv", "simulated_as"]

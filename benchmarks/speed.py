@@ -15,8 +15,8 @@ from benchmarks.accuracy import DEVICE
 from benchmarks.peers import lmfit_whole_curve
 from benchmarks.random_diodes import Sample, plain_current
 from schottkylab import Curve, analyze
+from schottkylab.analysis.core.subject import Subject
 from schottkylab.analysis.methods import fit
-from schottkylab.analysis.subject import Subject
 
 # n, barrier, Rs, shunt conductance; first and last voltage.
 DIODES = {

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from schottkylab.analysis.core.analysis import Analysis, input_files
 from schottkylab.analysis.export.formats import check_outputs, format_of
-from schottkylab.analysis.outcome import Analysis, input_files
 from schottkylab.storage import InputError
 from schottkylab.storage.output import write_output
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from schottkylab.analysis.export.formats import is_figure_table
-from schottkylab.analysis.export.tables import FIGURE_STATUS, table_csv
-from schottkylab.analysis.outcome import Analysis
-from schottkylab.analysis.plot import Plot
+from schottkylab.analysis.core.analysis import Analysis
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.result import Result
+from schottkylab.analysis.export.tables import table_csv
+from schottkylab.analysis.pipeline.own_files import FIGURE_STATUS, is_figure_table
 from schottkylab.analysis.report import summary
 from schottkylab.analysis.report.figures import FIGURE_CREATOR, render_plot
-from schottkylab.analysis.result import Result
 from schottkylab.storage import InputError
 from schottkylab.storage.output import check_output, distinct, safe_name
 from schottkylab.storage.spreadsheet import Cell

@@ -4,21 +4,21 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from schottkylab import __version__
-from schottkylab.analysis.catalog import describe
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.result import Result, Status
+from schottkylab.analysis.core.rounding import number, with_error
 from schottkylab.analysis.export.latex_text import LETTER_MACRO, latex_text, latex_unit
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis
+from schottkylab.analysis.pipeline.own_files import LATEX_OPENING
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import number, with_error
-from schottkylab.analysis.result import Result, Status
+from schottkylab.analysis.report.descriptions import describe
 
-FIRST_WORDS = "% Tables written by schottkylab"
 _MOST_ROWS = 20
 _LONGEST_UNBROKEN_NAME = 22
 # LaTeX holds only so many tables back.
 _TABLES_BETWEEN_FLUSHES = 10
 _ERRORS = "Errors are one standard error."
-_OPENING = r"""% Compile this file alone, \input it, or copy a table. It needs no package.
+_PREAMBLE = r"""% Compile this file alone, \input it, or copy a table. It needs no package.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\schottkybegin{}\def\schottkyend{}
 \else
@@ -33,7 +33,7 @@ def latex_bytes(analysis: Analysis) -> bytes:
     curves = analysis.curves
     tables = [*(_best_estimates(curves) if len(curves) > 1 else ()), *_studies(analysis)]
     tables += map(_methods, summary.curve_titles(curves), curves)
-    parts = [f"{FIRST_WORDS} {__version__}\n{_OPENING}\n{LETTER_MACRO}"]
+    parts = [f"{LATEX_OPENING} {__version__}\n{_PREAMBLE}\n{LETTER_MACRO}"]
     for count, table in enumerate(tables, 1):
         parts.append(table + "\n\\clearpage" * (count % _TABLES_BETWEEN_FLUSHES == 0))
     return "\n\n".join([*parts, "\\schottkyend\n"]).encode()

@@ -7,14 +7,14 @@ import unicodedata
 from collections.abc import Iterator
 
 from schottkylab import __version__
-from schottkylab.analysis.forward.model import LOG_I0, RATE, SECOND_LOG_I0, SECOND_RATE, SHUNT, DiodeModel
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.diode_model import LOG_I0, RATE, SECOND_LOG_I0, SECOND_RATE, SHUNT, DiodeModel
+from schottkylab.analysis.core.rounding import with_error
+from schottkylab.analysis.pipeline.own_files import SPICE_OPENING
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.report.rounding import with_error
 from schottkylab.storage import InputError
 from schottkylab.storage.output import distinct, one_line
 
-FIRST_WORDS = "* Diode models fitted by schottkylab"
 _ZERO_CELSIUS_K = 273.15
 # ngspice's defaults: the conductance that it puts across every junction, the least IS that it accepts,
 # and the error in a current at which it stops iterating.
@@ -34,7 +34,7 @@ def spice_bytes(analysis: Analysis) -> bytes:
     if not any(item.model for _, item in curves):
         why = f" {curves[0][0]}: {summary.reason(curves[0][1].best)}" if curves else ""
         raise InputError(f"A SPICE model needs a fitted forward I-V curve, and there is none.{why}")
-    lines = [f"{FIRST_WORDS} {__version__}"]
+    lines = [f"{SPICE_OPENING} {__version__}"]
     lines += _comment("They hold the DC current only: no capacitance, no breakdown and no growth of reverse leakage.")
     names = distinct(_spice_name(summary.short_name(item)) for _, item in curves)
     for name, (title, item) in zip(names, curves, strict=True):
@@ -43,11 +43,11 @@ def spice_bytes(analysis: Analysis) -> bytes:
             lines += _comment(f"No model: {summary.reason(item.best)}")
             continue
         own_ohm = max(item.model.series_resistance_ohm - (item.curve.device.lead_resistance_ohm or 0.0), 0.0)
-        lines += [*_verdict(item), *_card(name, item, item.model, own_ohm), *_subcircuit(name, item.model, own_ohm)]
+        lines += [*_status(item), *_card(name, item, item.model, own_ohm), *_subcircuit(name, item.model, own_ohm)]
     return "\n".join([*lines, ""]).encode("ascii")
 
 
-def _verdict(item: CurveAnalysis) -> Iterator[str]:
+def _status(item: CurveAnalysis) -> Iterator[str]:
     best = item.best
     status = summary.STATUS_WORDS[best.status].upper()
     yield from _comment(f"Status: {status}. Fitted from {summary.window_text(best)} V, forward positive.")

@@ -7,18 +7,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from schottkylab import __version__
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.quantities import quantity, rank
+from schottkylab.analysis.core.result import Result
+from schottkylab.analysis.pipeline.own_files import LEADING_COLUMNS, WORKBOOK_SUBJECT
 from schottkylab.analysis.report import summary
 from schottkylab.analysis.report.command import reproduction
-from schottkylab.analysis.report.quantities import quantity, rank
-from schottkylab.analysis.result import Result
 from schottkylab.storage.csv_writer import spreadsheet_text
 from schottkylab.storage.output import csv_bytes
 from schottkylab.storage.spreadsheet import Cell, Sheet, workbook
 
-SUBJECT = "schottkylab results"
-FIGURE_STATUS = "Status (schottkylab)"
-LEADING_COLUMNS = ("source", "device", "curve", "kind", "method", "status")
 _CONDITIONS = ("temperature_K", "temperature_assumed", "area_cm2", "simulated")
 _WINDOW = ("window_low_V", "window_high_V", "window_by_hand")
 _LOOKS = {"ok": "", "doubtful": "doubtful", "not_applicable": "absent", "failed": "absent"}
@@ -32,7 +30,18 @@ def results_table(analysis: Analysis) -> tuple[list[str], list[list[Cell]]]:
     return _table([*_curve_entries(analysis.curves), *_study_entries(analysis), *_failure_entries(analysis)])
 
 
-def data_frame(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
+def as_frame(shown: Analysis | CurveAnalysis | Result) -> Any:
+    """A pandas DataFrame: of a result's parameters, or of an analysis's results."""
+    if not isinstance(shown, Result):
+        return _data_frame(*results_table(shown if isinstance(shown, Analysis) else Analysis(curves=(shown,))))
+    rows = [
+        (key, item.value, item.stderr, item.bias, quantity(key).unit, shown.status.value)
+        for key, item in shown.parameters.items()
+    ]
+    return _data_frame(("parameter", "value", "stderr", "bias", "unit", "status"), rows).set_index("parameter")
+
+
+def _data_frame(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
     try:
         import pandas
     except ImportError as error:
@@ -67,7 +76,7 @@ def results_workbook(analysis: Analysis) -> bytes:
     sheets = [_sheet(name, entries) for name, entries in groups.items() if entries]
     if (own := _own_tables(analysis)).rows:
         sheets.append(own)
-    return workbook([*sheets, _key(analysis, [*curves, *groups["Studies"]])], SUBJECT)
+    return workbook([*sheets, _key(analysis, [*curves, *groups["Studies"]])], WORKBOOK_SUBJECT)
 
 
 def _curve_entries(curves: Sequence[CurveAnalysis]) -> Iterator[Entry]:

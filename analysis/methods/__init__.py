@@ -1,5 +1,6 @@
 """The methods on one curve. To add one, write a module with a `METHOD` and list it here."""
 
+from schottkylab.analysis.core.subject import Method
 from schottkylab.analysis.methods import (
     bohlin,
     chattopadhyay,
@@ -16,7 +17,6 @@ from schottkylab.analysis.methods import (
     tung,
     werner,
 )
-from schottkylab.analysis.subject import Method
 
 METHODS: tuple[Method, ...] = (
     line.METHOD,

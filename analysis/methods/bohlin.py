@@ -1,13 +1,13 @@
 """Bohlin's generalisation of Norde's function."""
 
-from schottkylab.analysis.forward.norde_minimum import find_minimum, first_gamma, minima_plot
-from schottkylab.analysis.forward.published import Estimate, area_remark, published
-from schottkylab.analysis.forward.trials import Trials
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.subject import Description, Subject
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.method import Estimate, area_remark, published
+from schottkylab.analysis.iv.published.norde_minimum import find_minimum, first_gamma, minima_plot
+from schottkylab.analysis.iv.published.trials import Trials
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """From the minima (V₀, Im, F) of Norde's function for γ₁ and γ₂ = γ₁ + 1, both above n:
 
         n = [V₀₁ − V₀₂ + (γ₂ − γ₁)Vt]/[F₂ − F₁ − V₀₂/γ₂ + V₀₁/γ₁]

@@ -1,14 +1,14 @@
 """Chattopadhyay's surface potential."""
 
-from schottkylab.analysis.forward.published import Estimate, area_remark, line_plot, published
-from schottkylab.analysis.forward.trials import MEASURED, Trials
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.subject import Description, Subject
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.method import Estimate, area_remark, line_plot, published
+from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 from schottkylab.physics import fermi_depth, find_material
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """ψs = Vt ln(SA*T²/I) − Vn falls in a line up to Vc: 1/n = −dψs/dV and Φ = ψs(Vc) + Vc/n + Vn, in eV.
 
     Vn cancels, so it only shifts the plot. Assumes I ≫ I₀ and no series drop below Vc.

@@ -1,15 +1,15 @@
 """Cheung's second function."""
 
-from schottkylab.analysis.forward.published import Estimate, area_remark, line_plot, published
-from schottkylab.analysis.forward.trials import MEASURED, Trials
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.regression import fit_lines
+from schottkylab.analysis.core.result import FitRange, NotApplicable
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.method import Estimate, area_remark, line_plot, published
+from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 from schottkylab.analysis.methods.cheung import chosen_estimate
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.regression import fit_lines
-from schottkylab.analysis.result import NotApplicable, Window
-from schottkylab.analysis.subject import Description, Subject
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """H = V − nVt ln(I/SA*T²) = I·Rs + nΦ, in V, with the n of Cheung's first function.
 
     Assumes I ≫ I₀, no shunt and a constant Rs. Cheung and Cheung 1986, as Yalçın et al., equations 8 and 9.

@@ -2,27 +2,29 @@
 
 from dataclasses import replace
 
-from schottkylab.analysis.forward.best import best_verdict, disagreements, judge, verdict_result
-from schottkylab.analysis.forward.diagnosis import automatic_diagnosis, diagnose
-from schottkylab.analysis.forward.overview import fit_plots
-from schottkylab.analysis.result import Result, Window
-from schottkylab.analysis.subject import Description, Method, Subject
+from schottkylab.analysis.core.result import FitRange, Result
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.iv.best.estimate import assess, assessed_result, best_assessment, disagreements
+from schottkylab.analysis.iv.best.overview import fit_plots
+from schottkylab.analysis.iv.fit.diagnosis import automatic_diagnosis, diagnose
 
 
-def run(subject: Subject, window_V: Window | None) -> Result:
+def run(subject: Subject, window_V: FitRange | None) -> Result:
     """Least squares of `physics.thermionic_current`: one diode, Rs and, if the data show one, a shunt.
 
     The window is the widest in which that model holds. Unlike `best`, it never adds a second diode.
     """
     if window_V is None and not subject.shared(automatic_diagnosis).model.has_second_diode:
         by_hand = "best" in subject.windows
-        verdict = judge(subject, subject.shared(automatic_diagnosis)) if by_hand else subject.shared(best_verdict)
+        assessment = (
+            assess(subject, subject.shared(automatic_diagnosis)) if by_hand else subject.shared(best_assessment)
+        )
     else:
-        verdict = judge(subject, diagnose(subject, window_V, second_diode=False))
-    result = verdict_result(subject, verdict, by_hand=window_V is not None)
+        assessment = assess(subject, diagnose(subject, window_V, second_diode=False))
+    result = assessed_result(subject, assessment, by_hand=window_V is not None)
     if subject.with_plots:
-        result = replace(result, plots=fit_plots(verdict))
-    return result.doubting(*disagreements(subject, verdict))
+        result = replace(result, plots=fit_plots(assessment))
+    return result.doubting(*disagreements(subject, assessment))
 
 
 METHOD = Method(

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from schottkylab.analysis.forward.published import Estimate, area_remark, line_plot, published
-from schottkylab.analysis.forward.trials import MEASURED, Trials
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.subject import Description, Subject
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.method import Estimate, area_remark, line_plot, published
+from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 from schottkylab.physics.constants import FloatArray
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """Z = Vt ln{I/(SA*T²[1 − exp(−V/Vt)])} = −Φ + V/n, in V.
 
     Assumes the `rhoderick` form and no series drop in the window; it then holds below 3Vt too.

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from schottkylab.analysis.doping import fermi_depth_eV, known_doping, material_of
-from schottkylab.analysis.forward.barrier import missing_barrier_note
-from schottkylab.analysis.forward.best import Verdict, best_verdict
-from schottkylab.analysis.forward.model import SHUNT
-from schottkylab.analysis.forward.tolerances import is_well_fixed
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.result import NotApplicable, Parameter, Result, Status, Table, Window
-from schottkylab.analysis.straight_part import LEAST_POINTS
-from schottkylab.analysis.subject import Description, Method, Subject
+from schottkylab.analysis.core.diode_model import SHUNT
+from schottkylab.analysis.core.doping import fermi_depth_eV, known_doping, material_of
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result, Status, Table
+from schottkylab.analysis.core.straight_part import LEAST_POINTS
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.core.tolerances import is_well_fixed
+from schottkylab.analysis.iv.best.barrier import missing_barrier_note
+from schottkylab.analysis.iv.best.estimate import Assessment, best_assessment
 from schottkylab.physics import depletion_width
 from schottkylab.physics.constants import VACUUM_PERMITTIVITY_F_PER_CM, FloatArray
 from schottkylab.physics.interface_states import interface_state_density
@@ -25,24 +25,27 @@ _MOST_ROWS = 12
 _NM_IN_CM = 1e-7
 
 
-def run(subject: Subject, window_V: Window | None) -> Result:
+def run(subject: Subject, window_V: FitRange | None) -> Result:
     """n(V) = Vd/(Vt ln(1 + I/I₀)) gives Nss at Ec − Ess = Φ − Vd/n (Ess − Ev for p-type), in eV.
 
     See `physics.interface_states`. Without the layer's thickness δ and permittivity εi, the density is
     given for εi/δ = 1 per nm, under a name of its own.
     """
-    verdict = subject.shared(best_verdict)
-    fitted = verdict.core["n"]
+    assessment = subject.shared(best_assessment)
+    fitted = assessment.core["n"]
     if fitted.value < max(_LEAST_N, 1 + 3 * fitted.stderr):
         raise NotApplicable(f"n is {fitted.value:.2f}, too near to 1 to show interface states.")
-    volts, junction_V, n, n_error = _local_ideality(subject, verdict, window_V)
+    volts, junction_V, n, n_error = _local_ideality(subject, assessment, window_V)
     thickness_cm, permittivity = subject.device.interlayer_thickness_cm, subject.device.interlayer_permittivity
     notes = [
         "All of n − 1 is put down to interface states. Patches and recombination raise n too: it is an upper limit."
     ]
     if thickness_cm and permittivity:
         key, label = "interface_state_density", "Nss (eV⁻¹ cm⁻²)"
-        layer_F, depletion_F = VACUUM_PERMITTIVITY_F_PER_CM * permittivity / thickness_cm, _depletion(subject, verdict)
+        layer_F, depletion_F = (
+            VACUUM_PERMITTIVITY_F_PER_CM * permittivity / thickness_cm,
+            _depletion(subject, assessment),
+        )
         if not depletion_F:
             notes.append("The depletion layer's share of n is not taken off: that needs the material, area and doping.")
     else:
@@ -61,7 +64,7 @@ def run(subject: Subject, window_V: Window | None) -> Result:
         notes.append(f"{missing_barrier_note(subject.device)} So the states are placed by voltage, not by energy.")
         place, place_label = junction_V, "Junction voltage (V)"
     else:
-        place = verdict.core["barrier_eV"].value - junction_V / n
+        place = assessment.core["barrier_eV"].value - junction_V / n
         place_label = "Ess − Ev (eV)" if (subject.device.material or "").startswith("p") else "Ec − Ess (eV)"
     step = math.ceil(volts.size / _MOST_ROWS)
     rows = tuple(zip(*(column[::step].tolist() for column in (volts, n, place, density, error)), strict=True))
@@ -78,14 +81,14 @@ def run(subject: Subject, window_V: Window | None) -> Result:
         plots=plots,
         tables=(Table("Interface states", ("Voltage (V)", "n(V)", place_label, label, "Standard error"), rows),),
     )
-    return result.doubting(*_doubts(subject, verdict))
+    return result.doubting(*_doubts(subject, assessment))
 
 
-def _doubts(subject: Subject, verdict: Verdict) -> list[str]:
-    doubts = list(verdict.findings.doubts)
-    if verdict.diagnosis.model.has_second_diode:
+def _doubts(subject: Subject, assessment: Assessment) -> list[str]:
+    doubts = list(assessment.findings.doubts)
+    if assessment.diagnosis.model.has_second_diode:
         doubts.append("A second diode carries part of the current, so n(V) is not that of one interface.")
-    if not all(is_well_fixed(name, verdict.core[name]) for name in ("n", "barrier_eV")):
+    if not all(is_well_fixed(name, assessment.core[name]) for name in ("n", "barrier_eV")):
         doubts.append("n(V) rests on n and I₀, which this curve fixes poorly: see the best estimate's notes.")
     if "tung" in subject.results and subject.results["tung"].status is Status.OK:
         doubts.append("Patches explain this curve's n without any interface states: see Tung's fit.")
@@ -93,10 +96,10 @@ def _doubts(subject: Subject, verdict: Verdict) -> list[str]:
 
 
 def _local_ideality(
-    subject: Subject, verdict: Verdict, window_V: Window | None
+    subject: Subject, assessment: Assessment, window_V: FitRange | None
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Applied voltage, junction voltage, n and its error, where the diode itself rules the curve."""
-    diagnosis, thermal_V = verdict.diagnosis, subject.thermal_V
+    diagnosis, thermal_V = assessment.diagnosis, subject.thermal_V
     model, noise, volts = diagnosis.model, diagnosis.survey.noise, diagnosis.parts.voltage_V
     junction_V = volts - diagnosis.current_A * model.series_resistance_ohm
     diode_A = diagnosis.current_A - model.values[SHUNT] * junction_V
@@ -111,20 +114,20 @@ def _local_ideality(
     ratio = diode_A / max(model.saturation_current_A, 1e-300)
     exponent = np.log1p(ratio) if model.form == "shockley" else np.log(ratio / -np.expm1(-junction_V / thermal_V))
     n = junction_V / (thermal_V * exponent)
-    log_variance = (verdict.core["barrier_eV"].stderr / thermal_V) ** 2 + noise.relative**2
+    log_variance = (assessment.core["barrier_eV"].stderr / thermal_V) ** 2 + noise.relative**2
     drop_error_V = diode_A * math.hypot(
-        verdict.core["series_resistance_ohm"].stderr, noise.relative * model.series_resistance_ohm
+        assessment.core["series_resistance_ohm"].stderr, noise.relative * model.series_resistance_ohm
     )
     variance = (log_variance + (noise.floor_A / diode_A) ** 2) / exponent**2 + (drop_error_V / junction_V) ** 2
     return volts[used], junction_V, n, np.abs(n) * np.sqrt(variance)
 
 
-def _depletion(subject: Subject, verdict: Verdict) -> float:
+def _depletion(subject: Subject, assessment: Assessment) -> float:
     """εs/w at 0 V, in F/cm²; 0 where it is not known."""
     material, doping_cm3 = material_of(subject.device), known_doping(subject.device, subject.capacitance)
     if not (material and doping_cm3 and subject.emission_A):
         return 0.0
-    bending_V = verdict.core["barrier_eV"].value - fermi_depth_eV(material, doping_cm3, subject.temperature_K)
+    bending_V = assessment.core["barrier_eV"].value - fermi_depth_eV(material, doping_cm3, subject.temperature_K)
     if bending_V <= subject.thermal_V:
         return 0.0
     permittivity = material.relative_permittivity

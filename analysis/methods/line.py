@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from schottkylab.analysis.forward.published import Estimate, line_plot, published
-from schottkylab.analysis.forward.trials import MEASURED, Trials
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.regression import fit_lines
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.subject import Description, Subject
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.regression import fit_lines
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.method import Estimate, line_plot, published
+from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 
 # Below this I·Rs/nVt at the top of the sweep, dV/dI is mostly the diode's own resistance.
 _LEAST_SERIES_SHARE = 2.0
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """ln I = ln I₀ + V/nVt, with Φ = Vt ln(SA*T²/I₀) in eV, and Rs = dV/dI at high bias in Ω.
 
     Assumes V > 3Vt, I ≫ I₀ and no series drop in the window. Sönmezoğlu and Akın, equations 4 to 6.

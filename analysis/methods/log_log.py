@@ -5,11 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from schottkylab.analysis.forward.best import best_verdict
-from schottkylab.analysis.leakage.branch import forward_verdict
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.result import NotApplicable, Parameter, Result, Table, Window
-from schottkylab.analysis.straight_part import (
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result, Table
+from schottkylab.analysis.core.straight_part import (
     LEAST_POINTS,
     fit_halves,
     fit_line,
@@ -20,7 +18,10 @@ from schottkylab.analysis.straight_part import (
     within,
     without_spikes,
 )
-from schottkylab.analysis.subject import Description, Method, Subject
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.iv.best.estimate import best_assessment
+from schottkylab.analysis.iv.curve.cleaning import cleaned
+from schottkylab.analysis.iv.leakage.branch import forward_assessment
 from schottkylab.physics.constants import FloatArray
 
 _MOST_REGIONS = 4
@@ -30,9 +31,9 @@ _CLOSE_ENOUGH = 0.03
 _BENT = 0.08
 
 
-def run(subject: Subject, window_V: Window | None) -> Result:
+def run(subject: Subject, window_V: FitRange | None) -> Result:
     """I ∝ V^m in each of up to four regions, or in the one window given. V is the applied voltage."""
-    sweep, forward = subject.sweep, forward_verdict(subject)
+    sweep, forward = cleaned(subject), forward_assessment(subject)
     floor_A = forward.diagnosis.survey.noise.floor_A if forward else sweep.floor_A
     side = (
         within(sweep.voltage_V, max(window_V[0], 1e-4), window_V[1])
@@ -117,9 +118,9 @@ def _kind(slope: Parameter) -> str:
 def _curve_doubts(subject: Subject) -> list[str]:
     """Any curve has slopes. They are a diode's only if the curve is that of one diode, soundly measured."""
     try:
-        return subject.shared(best_verdict).findings.doubts
+        return subject.shared(best_assessment).findings.doubts
     except NotApplicable as refusal:
-        return [*subject.sweep.doubts, str(refusal)]
+        return [*cleaned(subject).doubts, str(refusal)]
 
 
 METHOD = Method(

@@ -1,13 +1,13 @@
 """Doping, built-in voltage and barrier from 1/C² against V."""
 
-from schottkylab.analysis.capacitance.branch import by_frequency, frequency_text, prepare_branch
-from schottkylab.analysis.capacitance.depletion_result import depletion_result
-from schottkylab.analysis.capacitance.dispersion import dispersion_doubts, is_frequency_sweep
-from schottkylab.analysis.result import NotApplicable, Result, Status, Window
-from schottkylab.analysis.subject import Description, Method, Subject
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Result, Status
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.cv.branch import by_frequency, frequency_text, prepare_branch
+from schottkylab.analysis.cv.depletion_result import depletion_result
+from schottkylab.analysis.cv.dispersion import dispersion_doubts, is_frequency_sweep
 
 
-def run(subject: Subject, window_V: Window | None) -> Result:
+def run(subject: Subject, window_V: FitRange | None) -> Result:
     """1/C² = 2(Vbi − Vt − V)/(qεNS²), and Φ = Vbi + Vn in eV. Soylu et al. 2011, equations 1 to 3.
 
     Of several frequencies it takes the highest that gives a sound line, as the fewest traps follow that one.

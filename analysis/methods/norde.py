@@ -1,15 +1,15 @@
 """Norde's function."""
 
-from schottkylab.analysis.forward.norde_minimum import find_minimum, first_gamma, minima_plot
-from schottkylab.analysis.forward.published import Estimate, area_remark, published
-from schottkylab.analysis.forward.trials import Trials
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.subject import Description, Subject
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.method import Estimate, area_remark, published
+from schottkylab.analysis.iv.published.norde_minimum import find_minimum, first_gamma, minima_plot
+from schottkylab.analysis.iv.published.trials import Trials
 
 _BARRIER_CAUSE = "Norde's barrier formula is exact only for n = 1 and γ = 2"
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """F = V/γ − Vt ln(I/SA*T²) has its minimum at (V₀, Im): Φ = F(V₀) + V₀/γ − Vt in eV, Rs = (γ − n)Vt/Im in Ω.
 
     γ is the first integer above n, which comes from the best fit. Assumes I ≫ I₀ at the minimum.

@@ -4,15 +4,11 @@ import math
 
 import numpy as np
 
-from schottkylab.analysis.doping import fermi_depth_eV, known_doping, material_of
-from schottkylab.analysis.forward.barrier import missing_barrier_note
-from schottkylab.analysis.forward.tolerances import is_well_fixed
-from schottkylab.analysis.leakage.branch import ReverseBranch, rectification, reverse_branch
-from schottkylab.analysis.leakage.mechanism import FOLLOWS, identify
-from schottkylab.analysis.plot import Plot, Series, Span
-from schottkylab.analysis.prose import rough
-from schottkylab.analysis.result import NotApplicable, Parameter, Result, Window
-from schottkylab.analysis.straight_part import (
+from schottkylab.analysis.core.doping import fermi_depth_eV, known_doping, material_of
+from schottkylab.analysis.core.plot import Plot, Series, Span
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result
+from schottkylab.analysis.core.rounding import rough
+from schottkylab.analysis.core.straight_part import (
     LEAST_POINTS,
     Line,
     fit_halves,
@@ -21,7 +17,12 @@ from schottkylab.analysis.straight_part import (
     straight_part,
     within,
 )
-from schottkylab.analysis.subject import Description, Method, Subject
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.core.tolerances import is_well_fixed
+from schottkylab.analysis.iv.best.barrier import missing_barrier_note
+from schottkylab.analysis.iv.curve.cleaning import cleaned
+from schottkylab.analysis.iv.leakage.branch import ReverseBranch, rectification, reverse_branch
+from schottkylab.analysis.iv.leakage.mechanism import FOLLOWS, identify
 from schottkylab.physics.constants import FloatArray
 from schottkylab.physics.image_force import image_force_coefficient
 
@@ -32,7 +33,7 @@ _SAME_CURRENT_FACTOR = 3.0
 _RIVAL_GAP_EV = 0.02
 
 
-def run(subject: Subject, window_V: Window | None) -> Result:
+def run(subject: Subject, window_V: FitRange | None) -> Result:
     """ln|I| = ln(SA*T²) − Φ/Vt + α(Vbi − Vt + U)^¼, for a reverse bias U. Φ, in eV, is before any lowering.
 
     Assumes thermionic emission and uniform doping. Yalçın et al., equations 10 to 12, whose Vdif is
@@ -65,7 +66,7 @@ def run(subject: Subject, window_V: Window | None) -> Result:
     )
     rival_A = mechanism.rival_saturation_A
     rival_eV = thermal_V * (math.log(rival_A) - line.intercept) if rival_A else 0.0
-    parameters, notes, doubts = {"image_force_slope": alpha}, [origin], list(subject.sweep.doubts)
+    parameters, notes, doubts = {"image_force_slope": alpha}, [origin], list(cleaned(subject).doubts)
     if theory:
         parameters["theoretical_image_force_slope"] = Parameter(theory, theory * _doping_error(subject) / 4)
     if mechanism.shunt_ohm:
@@ -128,7 +129,7 @@ def _built_in(subject: Subject, branch: ReverseBranch, doping_cm3: float | None)
     )
 
 
-def _window(branch: ReverseBranch, root: FloatArray, window_V: Window | None) -> slice:
+def _window(branch: ReverseBranch, root: FloatArray, window_V: FitRange | None) -> slice:
     if window_V is not None:
         used = within(branch.bias_V, -window_V[1], -window_V[0])
         if used.stop - used.start < LEAST_POINTS:

@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from schottkylab.analysis.doping import stated_dopings
-from schottkylab.analysis.forward import model as plain_terms
-from schottkylab.analysis.forward.diagnosis import best_diagnosis, shape_doubts, surveyed
-from schottkylab.analysis.forward.least_squares import fit_model
-from schottkylab.analysis.forward.residuals import worst_misfit
-from schottkylab.analysis.forward.survey import Survey, better_form
-from schottkylab.analysis.patches.estimates import estimates
-from schottkylab.analysis.patches.least_squares import GAMMA, LEAST_GAMMA, MOST_GAMMA, OFFSET, SHUNT, Problem, Trials
-from schottkylab.analysis.patches.search import EVIDENCE, PatchFit, fit_patches
-from schottkylab.analysis.plot import Plot, Series, Span
-from schottkylab.analysis.prose import rough
-from schottkylab.analysis.result import NotApplicable, Parameter, Result, Status, Window, not_applicable
-from schottkylab.analysis.subject import Description, Method, Subject
+from schottkylab.analysis.core import diode_model as plain_terms
+from schottkylab.analysis.core.doping import stated_dopings
+from schottkylab.analysis.core.plot import Plot, Series, Span
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result, Status, not_applicable
+from schottkylab.analysis.core.rounding import rough
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.iv.curve.cleaning import cleaned
+from schottkylab.analysis.iv.fit.diagnosis import best_diagnosis, shape_doubts, surveyed
+from schottkylab.analysis.iv.fit.least_squares import fit_model
+from schottkylab.analysis.iv.fit.residuals import worst_misfit
+from schottkylab.analysis.iv.fit.survey import Survey, better_form
+from schottkylab.analysis.iv.patches.estimates import estimates
+from schottkylab.analysis.iv.patches.least_squares import GAMMA, LEAST_GAMMA, MOST_GAMMA, OFFSET, SHUNT, Problem, Trials
+from schottkylab.analysis.iv.patches.search import EVIDENCE, PatchFit, fit_patches
 from schottkylab.physics import fermi_depth, find_material
 from schottkylab.physics.constants import FloatArray
 
@@ -37,7 +38,7 @@ _CANNOT_TELL = "This curve cannot tell patches from a plain diode"
 _REMEDY = "Patches show as a shoulder at low bias, which grows on cooling: measure colder, or compare many diodes."
 
 
-def run(subject: Subject, window_V: Window | None) -> Result:
+def run(subject: Subject, window_V: FitRange | None) -> Result:
     """Least squares of `physics.tung_current` for Φ_hom, σ, ρ and Rs, with Vb0 = Φ_hom − Vn.
 
     A shunt and the meter's offset are fitted too, so that neither passes for patches.
@@ -86,7 +87,9 @@ def _requirements(subject: Subject) -> tuple[Parameter, str, float]:
     return doping, device.material, emission_A
 
 
-def _problem(survey: Survey, window_V: Window | None, emission_A: float, depth_eV: float, thermal_V: float) -> Problem:
+def _problem(
+    survey: Survey, window_V: FitRange | None, emission_A: float, depth_eV: float, thermal_V: float
+) -> Problem:
     if depth_eV <= 0:
         raise NotApplicable("The doping is degenerate, so the current tunnels and Tung's model does not hold.")
     volts, amps = survey.voltage_V[survey.forward], survey.reading_A[survey.forward]
@@ -119,7 +122,7 @@ def _refusal(survey: Survey, found: PatchFit, parameters: dict[str, Parameter], 
 def _doubts(
     subject: Subject, found: PatchFit, parameters: dict[str, Parameter], trial: Trials, misfit: float, rival_lead: float
 ) -> list[str]:
-    doubts = [*subject.sweep.doubts, *subject.shared(shape_doubts)]
+    doubts = [*cleaned(subject).doubts, *subject.shared(shape_doubts)]
     barrier, density = parameters["homogeneous_barrier_eV"], parameters["patch_density_cm2"]
     if not found.exact and misfit > _GOOD_MISFIT:
         doubts.append(

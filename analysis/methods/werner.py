@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from schottkylab.analysis.forward.differences import differences
-from schottkylab.analysis.forward.published import Estimate, line_plot, published
-from schottkylab.analysis.forward.trials import MEASURED, Trials
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.regression import fit_lines
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.subject import Description, Subject
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.regression import fit_lines
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.iv.published.differences import differences
+from schottkylab.analysis.iv.published.method import Estimate, line_plot, published
+from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 
 
-def estimate(subject: Subject, trials: Trials, window_V: Window | None) -> Estimate:
+def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """G/I = (1 − G·Rs)/(nVt), in 1/V, against the conductance G = dI/dV in S.
 
     Assumes I ≫ I₀, no shunt and a constant Rs. Werner 1988, plot A.

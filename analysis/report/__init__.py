@@ -3,7 +3,8 @@
 import os
 from pathlib import Path
 
-from schottkylab.analysis.outcome import Analysis, input_files
+from schottkylab.analysis.core.analysis import Analysis, input_files
+from schottkylab.analysis.report.page import page_bytes
 from schottkylab.storage.output import check_output, is_page, write_output
 
 __all__ = ["write_report"]
@@ -14,8 +15,5 @@ def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> Path:
 
     It replaces an HTML file, and raises `InputError` for any other that exists.
     """
-    # Imported here so that the terminal's tables, which share this package, do not wait for matplotlib.
-    from schottkylab.analysis.report.page import render_page
-
     check_output(Path(path), input_files(analysis), is_page, example="report.html")
-    return write_output(Path(path), render_page(analysis).encode(errors="replace"))
+    return write_output(Path(path), page_bytes(analysis))

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from schottkylab import __version__
-from schottkylab.analysis.report.page import _environment
+from schottkylab.analysis.report.page import templates
 
 
 def write_calculation(target: Path, **parts: Any) -> Path:
     """`parts` are the variables of calculation.html.j2."""
-    page = _environment().get_template("calculation.html.j2").render(version=__version__, calculation=parts)
+    page = templates().get_template("calculation.html.j2").render(version=__version__, calculation=parts)
     target.parent.mkdir(parents=True, exist_ok=True)
     target.write_text(page, encoding="utf-8", errors="replace")
     return target

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from schottkylab.analysis.outcome import Analysis, Request
+from schottkylab.analysis.core.analysis import Analysis, Request
 from schottkylab.storage import Curve, Device, InputError, read
 from schottkylab.storage.units import device_options, window_texts
 

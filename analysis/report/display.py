@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from schottkylab.analysis.catalog import describe
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.result import Result
+from schottkylab.analysis.core.rounding import with_error
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import with_error
-from schottkylab.analysis.result import Result
+from schottkylab.analysis.report.descriptions import describe
+from schottkylab.analysis.report.page import templates
 from schottkylab.storage.output import one_line
 
 _MOST_CURVES = 30
@@ -15,12 +16,10 @@ _MOST_CAUTIONS = 12
 
 
 def as_html(shown: Analysis | CurveAnalysis | Result) -> str:
-    from schottkylab.analysis.report.page import _environment
-
     if isinstance(shown, CurveAnalysis):
         shown = Analysis(curves=(shown,))
     result, analysis = (shown, None) if isinstance(shown, Result) else (None, shown)
-    template = _environment().get_template("notebook.html.j2")
+    template = templates().get_template("notebook.html.j2")
     return template.render(result=result, analysis=analysis, most_curves=_MOST_CURVES, most_cautions=_MOST_CAUTIONS)
 
 

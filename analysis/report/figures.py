@@ -16,7 +16,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from schottkylab.analysis.plot import Plot, Series
+from schottkylab.analysis.core.plot import Plot, Series
 from schottkylab.analysis.report.ticks import set_ticks
 
 JOURNAL_COLUMN_IN = 3.4

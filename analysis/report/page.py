@@ -4,25 +4,31 @@ import base64
 from datetime import datetime
 from functools import cache, partial
 from pathlib import Path
-
-import jinja2
+from typing import TYPE_CHECKING
 
 from schottkylab import __version__
-from schottkylab.analysis.catalog import describe
-from schottkylab.analysis.outcome import Analysis
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.plot_budget import MOST_CURVES_WITH_A_FIGURE, MOST_CURVES_WITH_A_SECTION, places_in_full
+from schottkylab.analysis.core.analysis import Analysis
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.rounding import number, with_error
+from schottkylab.analysis.pipeline.plot_budget import (
+    MOST_CURVES_WITH_A_FIGURE,
+    MOST_CURVES_WITH_A_SECTION,
+    places_in_full,
+)
 from schottkylab.analysis.report import summary
 from schottkylab.analysis.report.command import reproduction
+from schottkylab.analysis.report.descriptions import describe
 from schottkylab.analysis.report.provenance import provenance, understood
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import number, with_error
+
+if TYPE_CHECKING:
+    import jinja2
 
 
-def render_page(analysis: Analysis) -> str:
+def page_bytes(analysis: Analysis) -> bytes:
     curves = analysis.curves
     return (
-        _environment()
+        templates()
         .get_template("page.html.j2")
         .render(
             analysis=analysis,
@@ -34,11 +40,15 @@ def render_page(analysis: Analysis) -> str:
             version=__version__,
             written=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M"),
         )
+        .encode(errors="replace")
     )
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def templates() -> "jinja2.Environment":
+    # Jinja and matplotlib load on first use, so that an analysis without a report does not wait for them.
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates"), encoding="utf-8"),
         autoescape=True,

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import number
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.rounding import number
 from schottkylab.storage import Flag
 
 Row = tuple[str, str]

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from schottkylab.analysis.catalog import describe
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis, Failure
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.plot_budget import MOST_CURVES_IN_FULL
-from schottkylab.analysis.report.quantities import quantity, rank
-from schottkylab.analysis.report.rounding import number
-from schottkylab.analysis.result import Parameter, Result, Status, Table
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis, Failure
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.quantities import quantity, rank
+from schottkylab.analysis.core.result import Parameter, Result, Status, Table
+from schottkylab.analysis.core.rounding import number
+from schottkylab.analysis.pipeline.plot_budget import MOST_CURVES_IN_FULL
+from schottkylab.analysis.report.descriptions import describe
 
 STATUS_WORDS = {Status.OK: "ok", Status.DOUBTFUL: "doubtful", Status.NOT_APPLICABLE: "not applicable"}
 KIND_WORDS = {"iv": "I-V", "cv": "C-V"}

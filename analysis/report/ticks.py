@@ -5,7 +5,7 @@ import math
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedFormatter, FixedLocator, LogLocator, MaxNLocator, NullLocator
 
-from schottkylab.analysis.report.rounding import number, superscript
+from schottkylab.analysis.core.rounding import number, superscript
 
 
 def set_ticks(axis: Axis, *, whole: bool = False) -> list[str]:

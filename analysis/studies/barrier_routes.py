@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from schottkylab.analysis.doping import fermi_depth_eV, known_doping, material_of
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.result import Parameter, Result, Status, Table
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.doping import fermi_depth_eV, known_doping, material_of
+from schottkylab.analysis.core.result import Parameter, Result, Status, Table
+from schottkylab.analysis.core.subject import Description
 from schottkylab.analysis.studies.study import Curves, Groups, Study, by_device, by_temperature, split
-from schottkylab.analysis.subject import Description
 from schottkylab.physics import image_force_lowering, thermal_voltage
 from schottkylab.physics.depletion import doping_from_slope, intercept_shift
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schottkylab.analysis.result import Parameter, Result, Table
+from schottkylab.analysis.core.result import Parameter, Result, Table
+from schottkylab.analysis.core.subject import Description
 from schottkylab.analysis.studies import ensemble_plots as plots
 from schottkylab.analysis.studies.ensemble_line import (
     Line,
@@ -18,7 +19,6 @@ from schottkylab.analysis.studies.ensemble_line import (
 )
 from schottkylab.analysis.studies.ensemble_members import LEAST_DIODES, ROUTES, Members, groups, members_of, named
 from schottkylab.analysis.studies.study import Curves, Study
-from schottkylab.analysis.subject import Description
 from schottkylab.physics import find_material, thermal_voltage
 from schottkylab.physics.constants import FloatArray
 from schottkylab.physics.depletion import fermi_depth

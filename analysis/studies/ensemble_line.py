@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from schottkylab.analysis.regression import fit_lines
-from schottkylab.analysis.result import Parameter
+from schottkylab.analysis.core.regression import fit_lines
+from schottkylab.analysis.core.result import Parameter
 from schottkylab.physics.constants import FloatArray
 
 Mask = NDArray[np.bool_]

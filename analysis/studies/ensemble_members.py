@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.result import NotApplicable, Result, Status
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.result import NotApplicable, Result, Status
 from schottkylab.analysis.studies.study import (
     Curves,
     Groups,

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from schottkylab.analysis.capacitance.branch import Branch, by_frequency, frequency_text, prepare_branch
-from schottkylab.analysis.capacitance.depletion_result import INVERSE_LABEL, PER_PF2, VOLTAGE_LABEL, depletion_result
-from schottkylab.analysis.capacitance.dispersion import dispersion_doubts, is_frequency_sweep
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.result import NotApplicable, Parameter, Result, Status, Table
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import NotApplicable, Parameter, Result, Status, Table
+from schottkylab.analysis.core.subject import Description, Subject
+from schottkylab.analysis.cv.branch import Branch, by_frequency, frequency_text, prepare_branch
+from schottkylab.analysis.cv.depletion_result import INVERSE_LABEL, PER_PF2, VOLTAGE_LABEL, depletion_result
+from schottkylab.analysis.cv.dispersion import dispersion_doubts, is_frequency_sweep
 from schottkylab.analysis.studies.study import Curves, Groups, Study, by_device, by_temperature, of_kind, split
-from schottkylab.analysis.subject import Description, Subject
 
 _MOST_DRAWN = 6
 _LEVEL = 0.05

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from schottkylab.analysis.forward.tolerances import Words
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.result import Result, Status
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.result import Result, Status
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.core.tolerances import Words
 from schottkylab.analysis.studies.study import Curves, device_label
-from schottkylab.analysis.subject import Subject
 
 _MOST_NAMES = 8
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.result import Result
-from schottkylab.analysis.subject import Description
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.result import Result
+from schottkylab.analysis.core.subject import Description
 from schottkylab.storage import Curve
 
 Curves = Sequence[CurveAnalysis]

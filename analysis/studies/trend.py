@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import stdtrit
 
-from schottkylab.analysis.result import Parameter
+from schottkylab.analysis.core.result import Parameter
 from schottkylab.physics.constants import FloatArray
 
 _WITHIN_TWO_SIGMA = 0.977

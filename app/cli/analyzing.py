@@ -63,10 +63,10 @@ def analyze_files(
     the manifest, and the manifest over what a file says.
     """
     from schottkylab.analysis import analyze
+    from schottkylab.analysis.core.analysis import json_pieces
     from schottkylab.analysis.export import write_results
     from schottkylab.analysis.export.formats import check_outputs, format_of
-    from schottkylab.analysis.outcome import json_pieces
-    from schottkylab.analysis.plot_budget import MOST_CURVES_IN_FULL
+    from schottkylab.analysis.pipeline.plot_budget import MOST_CURVES_IN_FULL
     from schottkylab.cli.terminal import print_analysis, print_failures
     from schottkylab.storage.units import parse_windows
 

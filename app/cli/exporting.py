@@ -49,7 +49,7 @@ def export(
     device: "Device",
 ) -> None:
     """Write the points as measured, in SI units."""
-    from schottkylab.analysis.batch import gather_measurements
+    from schottkylab.analysis.pipeline.many_curves import gather_measurements
     from schottkylab.storage import InputError, write_csv, write_points
     from schottkylab.storage.points import SUFFIXES, named_by_file
 

@@ -130,7 +130,7 @@ class _Operator:
 
 
 def _summary(result: "StepResult", *, with_files: bool) -> list[str]:
-    from schottkylab.analysis.report.quantities import quantity
+    from schottkylab.analysis.core.quantities import quantity
 
     analysed = {Path(item.curve.source): item for item in (result.analysis.curves if result.analysis else ())}
     lines = []

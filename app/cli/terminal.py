@@ -11,16 +11,16 @@ from rich.console import Console, detect_legacy_windows
 from rich.table import Table
 from rich.text import Text
 
-from schottkylab.analysis.catalog import describe
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.result import Result, Status
+from schottkylab.analysis.core.rounding import number, with_error
 from schottkylab.analysis.report import summary
+from schottkylab.analysis.report.descriptions import describe
 from schottkylab.analysis.report.provenance import device_text, understood
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import number, with_error
-from schottkylab.analysis.result import Result, Status
 from schottkylab.cli.streams import printable, say
 
 if TYPE_CHECKING:
-    from schottkylab.analysis.outcome import Analysis, CurveAnalysis
+    from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 
 _MOST_IN_FULL = 3
 _MOST_CAUTIONS = 12

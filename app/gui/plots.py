@@ -6,7 +6,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtGui import QMouseEvent
 
-from schottkylab.analysis.plot import Scale
+from schottkylab.analysis.core.plot import Scale
 from schottkylab.analysis.report.ticks import tick_marks
 from schottkylab.gui.text import as_rich
 from schottkylab.gui.theme import colours, theme

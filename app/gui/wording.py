@@ -2,8 +2,8 @@
 
 import re
 
+from schottkylab.analysis.core.result import Result, Status
 from schottkylab.analysis.report.summary import STATUS_WORDS
-from schottkylab.analysis.result import Result, Status
 from schottkylab.gui.theme import SYMBOLS, Tone
 
 # By the manifest's column: the field's label, and an example.

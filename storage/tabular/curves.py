@@ -18,7 +18,7 @@ from schottkylab.storage.tabular.header_values import HeaderValues, values_in_la
 from schottkylab.storage.tabular.headings import Unit
 from schottkylab.storage.tabular.remarks import account_for_rest, doubts, lines
 from schottkylab.storage.tabular.scaling import apply_cell_units, column_note, column_unit, scaled
-from schottkylab.storage.tabular.sweeps import Sweep, split_sweeps
+from schottkylab.storage.tabular.sweeps import RowGroup, split_sweeps
 from schottkylab.storage.tabular.tables import Table, check_count, find_tables
 
 # An SMU in compliance reads within its accuracy of the limit, on either side.
@@ -185,7 +185,7 @@ def _points(table: Table, pair: Pair, voltage: FloatArray, flags: Any, has_flags
 
 
 def _curve(
-    sweep: Sweep,
+    sweep: RowGroup,
     values: Mapping[str, FloatArray],
     units: Mapping[str, Unit],
     given: Device,

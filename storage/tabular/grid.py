@@ -15,7 +15,7 @@ from schottkylab.storage.tabular.headings import Unit, parse_cell_unit
 MAX_ROWS = 1_000_000
 MAX_CELLS = 5_000_000
 MAX_LINE_CHARACTERS = 100_000
-# SCPI instruments send 9.9e37 for an overflow and 9.91e37 for no value; the 4200 sends 7e22 and the like.
+# SCPI instruments send 9.9e37 for an overflow and 9.91e37 for no value; Clarius writes 7e22 and the like.
 OVERFLOW_FROM = 1e21
 
 _SAMPLE_LINES = 12

@@ -20,7 +20,7 @@ _TEMPERATURE_STEP_K = 2.0
 
 
 @dataclass
-class Sweep:
+class RowGroup:
     """Positions in a table's rows, with the name and the values that the file gives them."""
 
     points: Indices
@@ -28,17 +28,17 @@ class Sweep:
     stated: HeaderValues = field(default_factory=HeaderValues)
 
 
-def split_sweeps(table: Table, points: Indices, voltage: FloatArray, extras: dict[str, int]) -> list[Sweep]:
+def split_sweeps(table: Table, points: Indices, voltage: FloatArray, extras: dict[str, int]) -> list[RowGroup]:
     """`points` as one sweep or more. `extras` holds the table's other columns, by quantity."""
     if "label" in extras:
         sweeps = list(_by_label(table, points, extras["label"]))
         if table.heading(extras["label"]).text == "curve" and "flags" in extras:
             return sweeps  # Our own export: its curves are exactly as labelled.
         if 2 * len(sweeps) > len(points):  # The column numbers the points.
-            sweeps = [Sweep(points)]
+            sweeps = [RowGroup(points)]
         sweeps = _with_strays_joined(table, sweeps, voltage)
     else:
-        sweeps = [Sweep(points)]
+        sweeps = [RowGroup(points)]
     check_count(len(sweeps))
     if gaps := {position: values_in_rows(table.grid, rows) for position, rows in table.gaps.items()}:
         sweeps = [part for sweep in sweeps for part in _at_gaps(gaps, sweep, voltage)]
@@ -50,16 +50,16 @@ def split_sweeps(table: Table, points: Indices, voltage: FloatArray, extras: dic
     return [part for sweep in sweeps for part in _at_restarts(sweep, voltage)]
 
 
-def _by_label(table: Table, points: Indices, column: int) -> Iterator[Sweep]:
+def _by_label(table: Table, points: Indices, column: int) -> Iterator[RowGroup]:
     labels, groups, label = table.texts(column), dict[str, list[int]](), ""
     for point in points.tolist():
         label = " ".join(labels[point].split()) or label  # People write a name only on a curve's first row.
         groups.setdefault(label, []).append(point)
     for label, members in groups.items():
-        yield Sweep(np.array(members), from_spreadsheet_text(label))
+        yield RowGroup(np.array(members), from_spreadsheet_text(label))
 
 
-def _with_strays_joined(table: Table, sweeps: list[Sweep], voltage: FloatArray) -> list[Sweep]:
+def _with_strays_joined(table: Table, sweeps: list[RowGroup], voltage: FloatArray) -> list[RowGroup]:
     """Give back a point or two under a mistyped name to the sweep whose voltages they carry on."""
     whole = [sweep for sweep in sweeps if len(sweep.points) > _MOST_STRAY_POINTS]
     if not whole or len(whole) == len(sweeps):
@@ -83,7 +83,7 @@ def _with_strays_joined(table: Table, sweeps: list[Sweep], voltage: FloatArray) 
     return kept
 
 
-def _carries_on(home: Sweep | None, stray: Sweep, voltage: FloatArray) -> bool:
+def _carries_on(home: RowGroup | None, stray: RowGroup, voltage: FloatArray) -> bool:
     """Whether the stray points and their nearest neighbours in `home` run in one direction."""
     if home is None:
         return False
@@ -92,7 +92,7 @@ def _carries_on(home: Sweep | None, stray: Sweep, voltage: FloatArray) -> bool:
     return abs(np.sign(np.diff(voltage[run])).sum()) == len(run) - 1
 
 
-def _at_gaps(gaps: dict[int, HeaderValues], sweep: Sweep, voltage: FloatArray) -> Iterator[Sweep]:
+def _at_gaps(gaps: dict[int, HeaderValues], sweep: RowGroup, voltage: FloatArray) -> Iterator[RowGroup]:
     """Text among the rows starts a new sweep if it states a value, or if the voltage does not carry on."""
     start, stated = 0, sweep.stated
     steps = np.abs(np.diff(voltage[sweep.points]))
@@ -103,14 +103,14 @@ def _at_gaps(gaps: dict[int, HeaderValues], sweep: Sweep, voltage: FloatArray) -
             returns = voltage[sweep.points[cut]] == voltage[sweep.points[start]]
             jumps = returns or steps[cut - 1] > 3 * steps[start : cut - 1].max()
             if found.values or (jumps and min(cut - start, len(sweep.points) - cut) >= _FEWEST_POINTS - 1):
-                yield Sweep(sweep.points[start:cut], sweep.name, stated)
+                yield RowGroup(sweep.points[start:cut], sweep.name, stated)
                 start = cut
         if found.values or found.warnings:
             stated = stated.updated(found)
-    yield Sweep(sweep.points[start:], sweep.name, stated)
+    yield RowGroup(sweep.points[start:], sweep.name, stated)
 
 
-def _by_temperature(table: Table, sweep: Sweep, column: int) -> Iterator[Sweep]:
+def _by_temperature(table: Table, sweep: RowGroup, column: int) -> Iterator[RowGroup]:
     values = table.values[sweep.points, column]
     known = np.abs(values) < 1e4
     if not known.any():
@@ -128,10 +128,10 @@ def _by_temperature(table: Table, sweep: Sweep, column: int) -> Iterator[Sweep]:
         found.add("temperature_K", f"{np.median(values[members]):.6e}", table.heading(column).unit_text)
         if (drift := np.ptp(values[members])) >= _TEMPERATURE_STEP_K:
             found.warnings["drift"] = f"The temperature varies by {drift:.3g} K; its median is used."
-        yield Sweep(sweep.points[members], sweep.name, sweep.stated.updated(found))
+        yield RowGroup(sweep.points[members], sweep.name, sweep.stated.updated(found))
 
 
-def _by_frequency(sweep: Sweep, frequency: FloatArray, voltage: FloatArray) -> list[Sweep]:
+def _by_frequency(sweep: RowGroup, frequency: FloatArray, voltage: FloatArray) -> list[RowGroup]:
     """A C-V curve for each frequency, unless the frequency itself is what is swept."""
     values = frequency[sweep.points]
     levels = np.unique(values)
@@ -140,10 +140,10 @@ def _by_frequency(sweep: Sweep, frequency: FloatArray, voltage: FloatArray) -> l
     groups = [sweep.points[values == level] for level in levels]
     if any(len(np.unique(voltage[group])) < _FEWEST_POINTS for group in groups):
         return [sweep]
-    return [Sweep(group, sweep.name, sweep.stated) for group in groups]
+    return [RowGroup(group, sweep.name, sweep.stated) for group in groups]
 
 
-def _at_restarts(sweep: Sweep, voltage: FloatArray) -> list[Sweep]:
+def _at_restarts(sweep: RowGroup, voltage: FloatArray) -> list[RowGroup]:
     """Ramps in one direction, each of which jumps back over most of the one before."""
     values = voltage[sweep.points]
     steps = np.diff(values)
@@ -154,4 +154,4 @@ def _at_restarts(sweep: Sweep, voltage: FloatArray) -> list[Sweep]:
     bounds = list(pairwise([0, *cuts.tolist(), len(values)]))
     if any(end - start < _FEWEST_POINTS for start, end in bounds):
         return [sweep]
-    return [Sweep(sweep.points[start:end], sweep.name, sweep.stated) for start, end in bounds]
+    return [RowGroup(sweep.points[start:end], sweep.name, sweep.stated) for start, end in bounds]

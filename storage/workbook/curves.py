@@ -12,7 +12,7 @@ from schottkylab.storage.tabular.grid import Grid, grid_of_values
 from schottkylab.storage.tabular.header_values import HeaderValues, values_in_label, values_in_rows
 from schottkylab.storage.tabular.remarks import some
 from schottkylab.storage.tabular.tables import find_tables
-from schottkylab.storage.workbook import keithley4200
+from schottkylab.storage.workbook import clarius
 from schottkylab.storage.workbook.sheets import Sheet, load_sheets
 
 _ABOUT_THE_DATA = re.compile(r"(?i)settings?|info\w*|meta ?data|param\w*|header|notes?|about|sample|device")
@@ -22,8 +22,8 @@ _FEWEST_ROWS = 4
 def read_workbook(content: bytes, choices: Choices, source: str, sheet_choice: str | int | None) -> list[Curve]:
     """The curves of the chosen sheet, or else of every visible sheet that has any."""
     sheets = load_sheets(content)
-    settings = next(filter(keithley4200.is_settings, sheets), None)
-    runs = keithley4200.settings_by_run(settings) if settings else {}
+    settings = next(filter(clarius.is_settings, sheets), None)
+    runs = clarius.settings_by_run(settings) if settings else {}
     filled = [sheet for sheet in sheets if sheet.rows and sheet is not settings]
     if not filled:
         raise InputError("this workbook has no data on any sheet.")
@@ -37,7 +37,7 @@ def read_workbook(content: bytes, choices: Choices, source: str, sheet_choice: s
             grid = grid_of_values(sheet.rows)
             own = stated.updated(values_in_label(sheet.name))
             lengths[sheet.name] = _longest_table(grid) if len(chosen) > 1 else (0, False)
-            context = Context(source, [f"Sheet: {sheet.name}."], own, keithley4200.compliance(sheet.name, runs))
+            context = Context(source, [f"Sheet: {sheet.name}."], own, clarius.compliance(sheet.name, runs))
             found[sheet.name] = curves_in(grid, choices, context)
         except InputError as error:
             refused[sheet.name] = str(error)

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 
 from schottkylab import physics
+from schottkylab.analysis.core.result import NotApplicable, not_applicable
+from schottkylab.analysis.core.subject import Subject
 from schottkylab.analysis.methods import tung
-from schottkylab.analysis.result import NotApplicable, not_applicable
-from schottkylab.analysis.subject import Subject
 from schottkylab.storage import Curve, Device
 from tests.analysis.curves import diode_current, noisy
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from schottkylab.analysis import analyze_curve
-from schottkylab.analysis.forward.diagnosis import surveyed
-from schottkylab.analysis.subject import Subject
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.iv.fit.diagnosis import surveyed
 from schottkylab.storage import Curve, Device, Flag
 from tests.analysis.curves import VOLTS, assert_typical, curve_of, diode_current, noisy, said, typical
 from tests.analysis.studies.wafers import wafer

@@ -6,8 +6,8 @@ from pytest import approx
 
 from schottkylab import Curve, Device, analyze
 from schottkylab.analysis import analyze_curve
-from schottkylab.analysis.single import analyze_subject, with_window
-from schottkylab.analysis.subject import Subject
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.pipeline.one_curve import analyze_subject, with_window
 from tests.analysis.curves import typical
 
 DEVICE = Device(diameter_cm=0.1, material="n-Si", temperature_K=300, doping_cm3=1e16, lead_resistance_ohm=0.5)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from schottkylab import Curve, analyze
-from schottkylab.analysis.forward.diagnosis import best_diagnosis
-from schottkylab.analysis.subject import Subject
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.iv.fit.diagnosis import best_diagnosis
 
 
 @pytest.mark.parametrize("reverse_step_V", [0.05, 0.1, 0.25, 0.5])

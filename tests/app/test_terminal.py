@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from schottkylab.analysis.outcome import Analysis, Failure
+from schottkylab.analysis.core.analysis import Analysis, Failure
 from schottkylab.cli.streams import printable
 from schottkylab.cli.terminal import print_analysis
 from tests.analysis.report.samples import AWKWARD, curve_analysis

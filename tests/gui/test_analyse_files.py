@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from pytest import approx
 
 from schottkylab import Device, analyze
-from schottkylab.analysis.report.rounding import with_error
+from schottkylab.analysis.core.rounding import with_error
 from schottkylab.gui.analyse import computing
 from tests.analysis.curves import assert_typical, typical
 from tests.gui.analysing import PATIENCE_MS, diode_file

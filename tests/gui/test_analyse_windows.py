@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from schottkylab import Device, analyze, measure_cv
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.report.rounding import with_error
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.rounding import with_error
 from schottkylab.gui.analyse import computing
 from schottkylab.gui.analyse.dragging import Ruler
 from tests.analysis.curves import typical

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from schottkylab import analyze
-from schottkylab.analysis.report.rounding import with_error
+from schottkylab.analysis.core.rounding import with_error
 from schottkylab.gui.launch import on_console_event
 from schottkylab.sim import Fault
 from schottkylab.storage import Flag, read

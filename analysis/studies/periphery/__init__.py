@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from schottkylab.analysis.result import NotApplicable, Result, Status
+from schottkylab.analysis.core.result import NotApplicable, Result, Status
+from schottkylab.analysis.core.subject import Description
 from schottkylab.analysis.studies.members import joined, listed
 from schottkylab.analysis.studies.periphery.diodes import gather
 from schottkylab.analysis.studies.periphery.forward import fit_forward
 from schottkylab.analysis.studies.periphery.plots import branch_plots, size_plot
+from schottkylab.analysis.studies.periphery.results import first_section_result, forward_result, second_section_result
 from schottkylab.analysis.studies.periphery.reverse import fit_first, fit_second
 from schottkylab.analysis.studies.periphery.tables import (
     diode_table,
@@ -17,9 +19,7 @@ from schottkylab.analysis.studies.periphery.tables import (
     second_section_table,
     smallest_share,
 )
-from schottkylab.analysis.studies.periphery.verdict import first_section_result, forward_result, second_section_result
 from schottkylab.analysis.studies.study import Curves, Groups, Study, by_material, by_temperature, of_kind, split
-from schottkylab.analysis.subject import Description
 
 # The largest diode must be at least one and a half times as wide as the smallest.
 _LEAST_AREA_RATIO = 2.2

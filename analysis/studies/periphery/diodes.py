@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schottkylab.analysis.forward.diagnosis import best_diagnosis, shape_doubts
-from schottkylab.analysis.forward.model import SHUNT
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.result import NotApplicable, Parameter
-from schottkylab.analysis.straight_part import roughness, scatter, without_spikes
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.diode_model import SHUNT
+from schottkylab.analysis.core.result import NotApplicable, Parameter
+from schottkylab.analysis.core.straight_part import roughness, scatter, without_spikes
+from schottkylab.analysis.iv.curve.cleaning import cleaned
+from schottkylab.analysis.iv.fit.diagnosis import best_diagnosis, shape_doubts
 from schottkylab.analysis.studies.members import curve_names, is_sound, subject_of
 from schottkylab.analysis.studies.study import Curves, by_size, device_key
 from schottkylab.physics import thermal_voltage
@@ -122,7 +123,7 @@ def gather(curves: Curves) -> SizeSeries:
 def _join_reverse(diodes: list[Diode], item: CurveAnalysis, temperature_K: float) -> bool:
     """Give a reverse sweep to its own diode or, if it names none, to one of its size. False if that fails."""
     try:
-        sweep = subject_of(item).sweep
+        sweep = cleaned(subject_of(item))
     except NotApplicable:
         return False
     reverse = (sweep.voltage_V < -thermal_voltage(temperature_K) / 2) & (sweep.current_A < 0)
@@ -156,7 +157,7 @@ def _diode(item: CurveAnalysis, name: str, temperature_K: float) -> Diode:
     if not area_cm2:
         raise NotApplicable("It has no diameter.")
     diagnosis = subject.shared(best_diagnosis)
-    model, survey, sweep = diagnosis.model, diagnosis.survey, subject.sweep
+    model, survey, sweep = diagnosis.model, diagnosis.survey, cleaned(subject)
     kept = ~np.isin(sweep.voltage_V, survey.spike_V)
     volts, amps = sweep.voltage_V[kept], sweep.current_A[kept]
     # One diode's model can mistake the bend of two for an offset, which the reading at 0 V cannot.

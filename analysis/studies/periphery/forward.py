@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from schottkylab.analysis.result import Parameter
+from schottkylab.analysis.core.result import Parameter
 from schottkylab.analysis.studies.periphery.diodes import Diode, SizeSeries
 from schottkylab.analysis.studies.periphery.sizes import UNKNOWNS, WIDEST, SizeFit, edge_fraction, fit_sizes
 from schottkylab.analysis.studies.trend import few_points_factor

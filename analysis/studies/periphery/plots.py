@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from schottkylab.analysis.plot import Plot, Scale, Series
-from schottkylab.analysis.regression import fit_lines
+from schottkylab.analysis.core.plot import Plot, Scale, Series
+from schottkylab.analysis.core.regression import fit_lines
 from schottkylab.analysis.studies.periphery.diodes import Branch, Diode, SizeSeries
 from schottkylab.analysis.studies.periphery.forward import Forward
 from schottkylab.analysis.studies.periphery.sizes import separate

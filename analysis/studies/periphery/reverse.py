@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from schottkylab.analysis.result import NotApplicable, Parameter
+from schottkylab.analysis.core.result import NotApplicable, Parameter
 from schottkylab.analysis.studies.periphery.diodes import LEAST_POINTS, Branch, Diode, SizeSeries
 from schottkylab.analysis.studies.periphery.forward import LEAST_ERROR
 from schottkylab.analysis.studies.periphery.sizes import UNKNOWNS, SizeFit, fit_sizes

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schottkylab.analysis.result import Parameter
+from schottkylab.analysis.core.result import Parameter
 from schottkylab.analysis.studies.trend import excess_scatter, few_points_factor
 from schottkylab.physics.constants import FloatArray
 from schottkylab.physics.periphery import CM_PER_UM, edge_area

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from schottkylab.analysis.result import Table
+from schottkylab.analysis.core.result import Table
 from schottkylab.analysis.studies.periphery.diodes import Diode, SizeSeries
 from schottkylab.analysis.studies.periphery.forward import Forward
 from schottkylab.analysis.studies.periphery.reverse import First, Second

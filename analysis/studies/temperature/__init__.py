@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from schottkylab.analysis.result import NotApplicable, Result
+from schottkylab.analysis.core.result import NotApplicable, Result
+from schottkylab.analysis.core.subject import Description
 from schottkylab.analysis.studies.members import joined, listed
 from schottkylab.analysis.studies.study import (
     Curves,
@@ -18,7 +19,6 @@ from schottkylab.analysis.studies.study import (
 from schottkylab.analysis.studies.temperature.barriers import barrier_part
 from schottkylab.analysis.studies.temperature.further import flat_band_part, ideality_part, sato_yasumura_part
 from schottkylab.analysis.studies.temperature.points import LEAST_TEMPERATURES, Points, gather, temperature_count
-from schottkylab.analysis.subject import Description
 
 
 def groups(curves: Curves) -> Groups:

@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from schottkylab.analysis.forward.barrier import missing_barrier_note
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.result import Parameter, Result, Table
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import Parameter, Result, Table
+from schottkylab.analysis.iv.best.barrier import missing_barrier_note
 from schottkylab.analysis.studies.temperature.points import Points
 from schottkylab.analysis.studies.trend import Trend, fit_trend
 from schottkylab.physics.constants import FloatArray

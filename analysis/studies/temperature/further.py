@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from schottkylab.analysis.forward.norde_minimum import find_minimum, first_gamma
-from schottkylab.analysis.forward.trials import MEASURED, MODEL, NOISY, prepare_trials
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.plot import Plot, Series
-from schottkylab.analysis.result import NotApplicable, Parameter, Result, Table
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import NotApplicable, Parameter, Result, Table
+from schottkylab.analysis.iv.published.norde_minimum import find_minimum, first_gamma
+from schottkylab.analysis.iv.published.trials import MEASURED, MODEL, NOISY, prepare_trials
 from schottkylab.analysis.studies.members import listed, subject_of
 from schottkylab.analysis.studies.temperature.points import LEAST_TEMPERATURES, Points, temperature_count
 from schottkylab.analysis.studies.trend import fit_trend

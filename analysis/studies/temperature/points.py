@@ -6,8 +6,8 @@ from pathlib import PurePath
 import numpy as np
 from numpy.typing import NDArray
 
-from schottkylab.analysis.plot import Series
-from schottkylab.analysis.result import NotApplicable, Table
+from schottkylab.analysis.core.plot import Series
+from schottkylab.analysis.core.result import NotApplicable, Table
 from schottkylab.analysis.studies.members import curve_names, is_sound, listed
 from schottkylab.analysis.studies.study import Curves, by_temperature
 from schottkylab.physics import thermal_voltage

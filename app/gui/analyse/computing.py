@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from schottkylab.analysis.batch import analyze_each, run_studies
-from schottkylab.analysis.gathering import Gathered, read_into, without_exports
-from schottkylab.analysis.outcome import Analysis, CurveAnalysis
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.result import Result
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.pipeline.gathering import Gathered, read_into, without_exports
+from schottkylab.analysis.pipeline.many_curves import analyze_each, run_studies
+from schottkylab.analysis.pipeline.one_curve import analyze_subject
 from schottkylab.analysis.report.summary import curve_titles, failure_text
-from schottkylab.analysis.result import Result
-from schottkylab.analysis.single import analyze_subject
-from schottkylab.analysis.subject import Subject
 from schottkylab.gui.analyse.files import Files, Target
 from schottkylab.storage import Curve, Device, read
 from schottkylab.storage.tabular.text import decode

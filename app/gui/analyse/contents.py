@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Qt, Signal
 
-from schottkylab.analysis.catalog import describe
+from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.result import Result
+from schottkylab.analysis.report.descriptions import describe
 from schottkylab.gui.analyse.computing import Analysed, Outcome, Refused
 from schottkylab.gui.analyse.files import Target
 from schottkylab.gui.analyse.tables import Cell, TextTable

@@ -8,8 +8,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
 
-from schottkylab.analysis.plot import Plot
-from schottkylab.analysis.result import Window
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.result import FitRange
 from schottkylab.gui.analyse.figure import Figure, placed, translucent
 from schottkylab.gui.theme import colours
 from schottkylab.physics.constants import FloatArray
@@ -73,7 +73,7 @@ class WindowFigure(Figure):
         super().__init__()
         self.ruler: Ruler | None = None
         self.is_dragging = False
-        self._window_V: Window = (0.0, 0.0)
+        self._window_V: FitRange = (0.0, 0.0)
         self._start: dict[float, float] = {}
         self._placing = False
         self.band = pg.LinearRegionItem()
@@ -87,7 +87,7 @@ class WindowFigure(Figure):
         self.band.sigRegionChangeFinished.connect(self._release)
         self.restyle()
 
-    def present(self, plot: Plot | None, window_V: Window | None, *, draggable: bool, keep_view: bool) -> None:
+    def present(self, plot: Plot | None, window_V: FitRange | None, *, draggable: bool, keep_view: bool) -> None:
         """Draw the plot, and the band if the plot can carry one. With no window, the band spans the plot."""
         if not self.is_dragging:
             self.ruler = Ruler.of(plot) if plot is not None and draggable else None
@@ -95,7 +95,7 @@ class WindowFigure(Figure):
         if plot is not self.shown or not keep_view:
             self.draw(plot, with_window=self.ruler is None, keep_view=keep_view or self.is_dragging)
 
-    def place_band(self, window_V: Window | None) -> None:
+    def place_band(self, window_V: FitRange | None) -> None:
         if self.is_dragging:
             return
         self.band.setVisible(self.ruler is not None)

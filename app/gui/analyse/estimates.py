@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.report.quantities import quantity
 from schottkylab.gui.analyse.computing import Analysed
 from schottkylab.gui.analyse.results_pane import result_cells
 from schottkylab.gui.analyse.tables import Cell, TextTable

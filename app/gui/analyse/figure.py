@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel
 
-from schottkylab.analysis.plot import Plot, Scale, Series, Span
+from schottkylab.analysis.core.plot import Plot, Scale, Series, Span
 from schottkylab.gui.plots import ThemedPlot
 from schottkylab.gui.theme import colours
 from schottkylab.physics.constants import FloatArray

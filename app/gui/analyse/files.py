@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from schottkylab.analysis.export.formats import is_result
-from schottkylab.analysis.gathering import (
+from schottkylab.analysis.core.analysis import Failure
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.pipeline.gathering import (
     NOT_A_MEASUREMENT,
     FileRows,
     identity,
@@ -14,8 +15,7 @@ from schottkylab.analysis.gathering import (
     rows_by_file,
     unvisited_subfolders,
 )
-from schottkylab.analysis.outcome import Failure
-from schottkylab.analysis.result import Window
+from schottkylab.analysis.pipeline.own_files import is_result
 from schottkylab.storage import InputError
 from schottkylab.storage.manifest import READ_OPTIONS, Entry, entry_of, is_manifest, read_manifest
 from schottkylab.storage.units import window_texts
@@ -125,12 +125,12 @@ def renumbers(file: FileRows, name: str, text: str) -> bool:
     return differs and bool(file.curves or file.own.windows)
 
 
-def windows_of(files: Files, target: Target) -> dict[str, Window]:
+def windows_of(files: Files, target: Target) -> dict[str, FitRange]:
     file = files[target.file]
     return (file.curves[target.number].windows if target.number in file.curves else {}) or file.own.windows
 
 
-def with_window(files: Files, target: Target, key: str, window_V: Window | None) -> Files:
+def with_window(files: Files, target: Target, key: str, window_V: FitRange | None) -> Files:
     """With one method's window set by hand, or automatic again."""
     windows = {name: window for name, window in {**windows_of(files, target), key: window_V}.items() if window}
     return with_value(files, target, "windows", " ".join(window_texts(windows)))

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import number
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.rounding import number
 from schottkylab.cli.options import DEVICE_OPTIONS, READ_OPTIONS
 from schottkylab.gui.analyse.files import Target
 from schottkylab.gui.text import Label, as_rich, write

@@ -6,9 +6,9 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
-from schottkylab.analysis.plot import Plot, Series
+from schottkylab.analysis.core.plot import Plot, Series
+from schottkylab.analysis.core.result import FitRange, Result, Table
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.result import Result, Table, Window
 from schottkylab.gui.analyse.dragging import WindowFigure, is_against_voltage
 from schottkylab.gui.analyse.tables import Cell, TextTable
 from schottkylab.gui.text import Label, write
@@ -36,7 +36,7 @@ class PlotPane(QWidget):
         self.hint = Label(_HINT, "soft")
         self._views: list[Plot | Table] = []
         self._subject: Hashable = None
-        self.window_V: Window | None = None
+        self.window_V: FitRange | None = None
         self._has_window = False
         self._whole_curve: Plot | None = None
         self._limits = QWidget()
@@ -54,7 +54,7 @@ class PlotPane(QWidget):
     def is_dragging(self) -> bool:
         return self.figure.is_dragging or self.companion.is_dragging
 
-    def show_method(self, subject: Hashable, result: Result, overview: Plot | None, by_hand: Window | None) -> None:
+    def show_method(self, subject: Hashable, result: Result, overview: Plot | None, by_hand: FitRange | None) -> None:
         """`subject` names the curve and the method, so that the view and the zoom last while they do."""
         same = subject == self._subject
         # A window that holds no points leaves no plot, and the user still needs something to drag on.
@@ -118,7 +118,7 @@ class PlotPane(QWidget):
             self.companion.setVisible(whole is not None)
             self.companion.present(whole, self.window_V, draggable=True, keep_view=keep_companion and alike)
 
-    def _follow(self, window_V: Window) -> None:
+    def _follow(self, window_V: FitRange) -> None:
         self.window_V = window_V
         self._write_limits(overwrite=True)
         for figure in (self.figure, self.companion):
@@ -158,7 +158,7 @@ class PlotPane(QWidget):
     def _lay_out(self) -> None:
         row = QHBoxLayout(self._limits)
         row.setContentsMargins(0, 0, 0, 0)
-        for widget in (QLabel("Window from"), self.low, QLabel("to"), self.high, QLabel("V"), self.reset):
+        for widget in (QLabel("Fit range from"), self.low, QLabel("to"), self.high, QLabel("V"), self.reset):
             row.addWidget(widget)
         self.reset.setToolTip("Let the method choose its window again")
         column = QVBoxLayout(self)

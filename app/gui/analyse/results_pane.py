@@ -8,13 +8,13 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
-from schottkylab.analysis.catalog import describe
-from schottkylab.analysis.forward.barrier import missing_barrier_note
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.result import Result, Status
+from schottkylab.analysis.core.rounding import number, with_error
+from schottkylab.analysis.iv.best.barrier import missing_barrier_note
 from schottkylab.analysis.report import summary
+from schottkylab.analysis.report.descriptions import describe
 from schottkylab.analysis.report.provenance import device_text
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import number, with_error
-from schottkylab.analysis.result import Result, Status
 from schottkylab.gui.analyse.computing import Analysed, Refused
 from schottkylab.gui.analyse.tables import Cell, TextTable
 from schottkylab.gui.theme import SYMBOLS, Tone, colours

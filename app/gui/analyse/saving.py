@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from schottkylab.analysis.batch import with_overview_alone
+from schottkylab.analysis.core.analysis import Analysis, Request
 from schottkylab.analysis.export import write_results
 from schottkylab.analysis.export.formats import check_outputs, format_of
-from schottkylab.analysis.gathering import FileRows
-from schottkylab.analysis.outcome import Analysis, Request
-from schottkylab.analysis.plot_budget import MOST_CURVES_WITH_A_FIGURE, places_in_full
+from schottkylab.analysis.pipeline.gathering import FileRows
+from schottkylab.analysis.pipeline.many_curves import with_overview_alone
+from schottkylab.analysis.pipeline.plot_budget import MOST_CURVES_WITH_A_FIGURE, places_in_full
 from schottkylab.gui.analyse.computing import Outcome
 from schottkylab.storage import InputError, write_points
 from schottkylab.storage.manifest import COLUMNS, Entry, parse_manifest

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from schottkylab.analysis.gathering import FileRows
-from schottkylab.analysis.result import Result, Window
-from schottkylab.analysis.single import with_window
+from schottkylab.analysis.core.result import FitRange, Result
+from schottkylab.analysis.pipeline.gathering import FileRows
+from schottkylab.analysis.pipeline.one_curve import with_window
 from schottkylab.gui.analyse.computing import Analysed, Calculator, Outcome
 from schottkylab.gui.analyse.files import Files, Found, Target, find
 from schottkylab.gui.worker import Post, Worker
@@ -24,7 +24,7 @@ class Trial:
 
     target: Target
     key: str
-    window_V: Window
+    window_V: FitRange
     result: Result
 
 
@@ -49,7 +49,7 @@ class Session(QObject):
         self._has_failed_to_save = False
         self._calculator = Calculator()
         self._opener, self._analyser, self._trier, self._saver = (Worker(self, self._fault) for _ in range(4))
-        self._next_trial: tuple[Analysed, str, Window] | None = None
+        self._next_trial: tuple[Analysed, str, FitRange] | None = None
         self._next_saves: list[tuple[Writer, Path]] = []
 
     @property
@@ -78,7 +78,7 @@ class Session(QObject):
         self._analyser.submit(partial(self._analyse, files), self._rest)
         self.changed.emit()
 
-    def try_window(self, curve: Analysed, key: str, window_V: Window) -> None:
+    def try_window(self, curve: Analysed, key: str, window_V: FitRange) -> None:
         """Run one method alone. Of the windows that arrive meanwhile, only the last is tried."""
         if self._awaits_curves:  # `curve` is out of date, and so would the result be
             return

@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QModelIndex, QSettings, Qt
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from schottkylab.analysis.core.result import FitRange
+from schottkylab.analysis.pipeline.one_curve import checked_choices
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.result import Window
-from schottkylab.analysis.single import checked_choices
 from schottkylab.gui.analyse import dialogs, files, saving
 from schottkylab.gui.analyse.computing import Analysed, Refused
 from schottkylab.gui.analyse.contents import AllCurves, Contents, Study
@@ -110,7 +110,7 @@ class AnalyseTab(QWidget):
             self.plots.show_plain(None, [])
             self.results.show_refusal(line, session.is_current)
 
-    def _show_curve(self, curve: Analysed, by_hand: dict[str, Window]) -> None:
+    def _show_curve(self, curve: Analysed, by_hand: dict[str, FitRange]) -> None:
         results, trial = curve.results, self.session.trial
         key = self._key(curve)
         current = list(results) if self.session.is_current else []
@@ -132,11 +132,11 @@ class AnalyseTab(QWidget):
     def _go_to_estimate(self, index: QModelIndex) -> None:
         self.contents.choose(self.estimates.curves[index.row()])
 
-    def _move_window(self, window_V: Window) -> None:
+    def _move_window(self, window_V: FitRange) -> None:
         if isinstance(curve := self.contents.current, Analysed):
             self.session.try_window(curve, self._key(curve), window_V)
 
-    def _set_window(self, window_V: Window | None) -> None:
+    def _set_window(self, window_V: FitRange | None) -> None:
         curve, session = self.contents.current, self.session
         if isinstance(curve, Analysed) and curve.target.file in session.files:
             changed = files.with_window(session.files, curve.target, self._key(curve), window_V)

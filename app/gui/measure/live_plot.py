@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from schottkylab.acquisition import Point
-from schottkylab.analysis.plot import Scale
+from schottkylab.analysis.core.plot import Scale
 from schottkylab.gui.plots import ThemedPlot
 from schottkylab.gui.text import Label
 from schottkylab.gui.theme import colours, theme

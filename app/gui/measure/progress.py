@@ -4,7 +4,7 @@ import math
 from datetime import timedelta
 
 from schottkylab.acquisition import Point
-from schottkylab.analysis.report.rounding import number
+from schottkylab.analysis.core.rounding import number
 from schottkylab.analysis.report.summary import KIND_WORDS
 
 

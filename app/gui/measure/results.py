@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QTextBrowser
 
 from schottkylab.acquisition import Run
-from schottkylab.analysis.outcome import CurveAnalysis
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.quantities import quantity
+from schottkylab.analysis.core.rounding import with_error
 from schottkylab.analysis.report import summary
-from schottkylab.analysis.report.quantities import quantity
-from schottkylab.analysis.report.rounding import with_error
 from schottkylab.gui.theme import SYMBOLS, Tone, colours, theme
 from schottkylab.gui.wording import TONES, for_the_window
 from schottkylab.storage import Curve

@@ -14,10 +14,10 @@ import pandas as pd
 import pytest
 
 from schottkylab import Curve, Device, InputError, analyze, write_report, write_results
+from schottkylab.analysis.core.analysis import Analysis, Failure
+from schottkylab.analysis.core.quantities import _QUANTITIES
+from schottkylab.analysis.core.result import Parameter, Result
 from schottkylab.analysis.export.latex_text import latex_unit
-from schottkylab.analysis.outcome import Analysis, Failure
-from schottkylab.analysis.report.quantities import _QUANTITIES
-from schottkylab.analysis.result import Parameter, Result
 from tests.analysis.curves import assert_typical, typical
 from tests.analysis.report.samples import AMPS, curve_analysis
 from tests.support import AWKWARD_NAMES, DATA

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from schottkylab.analysis.outcome import CurveAnalysis
-from schottkylab.analysis.plot import Plot, Series, Span
-from schottkylab.analysis.result import Parameter, Result, Table, not_applicable
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.plot import Plot, Series, Span
+from schottkylab.analysis.core.result import Parameter, Result, Table, not_applicable
 from schottkylab.storage import Curve, Device
 
 AWKWARD = r"<b>_a & $x^$ [red]50%\q"

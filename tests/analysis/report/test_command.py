@@ -12,7 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 from schottkylab import Curve, Device, analyze, read, write_report
-from schottkylab.analysis.outcome import Analysis
+from schottkylab.analysis.core.analysis import Analysis
 from schottkylab.analysis.report.command import quoted
 from schottkylab.cli import app
 from tests.analysis.curves import VOLTS, diode_current, noisy, typical

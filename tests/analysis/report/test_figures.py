@@ -5,7 +5,7 @@ import matplotlib
 import numpy as np
 import pytest
 
-from schottkylab.analysis.plot import Plot, Series
+from schottkylab.analysis.core.plot import Plot, Series
 from schottkylab.analysis.report.figures import render_plot
 from tests.analysis.report.samples import AWKWARD, full_plot
 

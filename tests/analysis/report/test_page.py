@@ -4,10 +4,10 @@ from html.parser import HTMLParser
 
 import pytest
 
-from schottkylab.analysis.outcome import Analysis, Failure
+from schottkylab.analysis.core.analysis import Analysis, Failure
+from schottkylab.analysis.core.result import Parameter, Result
 from schottkylab.analysis.report import write_report
 from schottkylab.analysis.report.summary import bias_text, curve_titles
-from schottkylab.analysis.result import Parameter, Result
 from schottkylab.storage import Device
 from tests.analysis.report.samples import AWKWARD, curve_analysis, full_plot
 

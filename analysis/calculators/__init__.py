@@ -1,0 +1,1 @@
+"""Calculations from a model, which need no measured curve."""

@@ -1,0 +1,125 @@
+"""The results for a curve, and for everything that was analysed together."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from schottkylab.analysis.core.diode_model import DiodeModel
+from schottkylab.analysis.core.plot import Plot
+from schottkylab.analysis.core.printing import Printable
+from schottkylab.analysis.core.result import FitRange, Result
+from schottkylab.storage import Curve, Device
+
+JSON_SCHEMA = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CurveAnalysis(Printable):
+    """Every method's result on one curve, and the estimate to quote.
+
+    `temperature_K` is the one used, which may be assumed. `warnings` are what the user should check
+    and `notes` what was understood; both include the reader's. `overview` shows the whole curve.
+    `model` is the circuit behind an I-V curve's best estimate, leads included, for the exports.
+    """
+
+    curve: Curve
+    temperature_K: float
+    best: Result
+    methods: Mapping[str, Result]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    overview: Plot | None = None
+    model: DiodeModel | None = field(default=None, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        curve = self.curve
+        entry = {
+            "source": curve.source,
+            "name": curve.name,
+            "kind": curve.kind,
+            "points": len(curve),
+            "device": curve.device.name,
+            "temperature_K": self.temperature_K,
+            "area_cm2": curve.device.area_cm2,
+            "simulated": curve.truth is not None,
+            "notes": [*self.warnings, *self.notes],
+            "warnings": list(self.warnings),
+            "best": self.best.to_dict(),
+            "methods": {key: result.to_dict() for key, result in self.methods.items()},
+        }
+        return entry if curve.truth is None else {**entry, "truth": dict(curve.truth)}
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for the best estimate and for each method."""
+        return self._as_frame()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What `analyze` was given, and the working folder at the time: enough to repeat it."""
+
+    sources: tuple[str | Curve, ...]
+    manifest: str | None
+    device: Device
+    windows: Mapping[str, FitRange]
+    polarity: str
+    read_options: Mapping[str, Any]
+    folder: str
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A file, curve or study that gave no result, and why."""
+
+    source: str
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(Printable):
+    """The curves that were analysed together, the studies that they allow, and the files that failed.
+
+    A study that ran on several groups of curves has its plain key for the largest, and `key:GROUP` for
+    the others. `study_groups` gives the group's label for each key, where there is one.
+    """
+
+    curves: tuple[CurveAnalysis, ...]
+    studies: Mapping[str, Result] = field(default_factory=dict)
+    study_groups: Mapping[str, str] = field(default_factory=dict)
+    failures: tuple[Failure, ...] = ()
+    request: Request | None = field(default=None, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        studies = {key: result.to_dict() for key, result in self.studies.items()}
+        for key in studies.keys() & self.study_groups.keys():
+            studies[key]["group"] = self.study_groups[key]
+        return {
+            "schema": JSON_SCHEMA,
+            "curves": [curve.to_dict() for curve in self.curves],
+            "studies": studies,
+            "failures": [{"source": item.source, "message": item.message} for item in self.failures],
+        }
+
+    def to_json(self) -> str:
+        return "".join(json_pieces(self))
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with a row for each curve and method, each study and each failure."""
+        return self._as_frame()
+
+
+def input_files(analysis: Analysis) -> set[str]:
+    """The files that the curves came from, and the manifest."""
+    manifest = analysis.request.manifest if analysis.request else None
+    return set(filter(None, (manifest, *(item.curve.source for item in analysis.curves))))
+
+
+def json_pieces(analysis: Analysis) -> Iterator[str]:
+    """The JSON text, a curve at a time: encoded at once, it would take many times the results' memory."""
+    encode = json.JSONEncoder(allow_nan=False, indent=1).encode
+    before, opening, after = encode(replace(analysis, curves=()).to_dict()).partition('"curves": [')
+    yield before + opening
+    for place, curve in enumerate(analysis.curves):
+        yield "," * (place > 0) + ("\n" + encode(curve.to_dict())).replace("\n", "\n  ")
+    yield "\n " * bool(analysis.curves) + after

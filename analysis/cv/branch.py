@@ -1,0 +1,183 @@
+"""A C-V curve made ready for analysis: one frequency at a time, oriented, and freed of its series resistance."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schottkylab.analysis.core.result import NotApplicable, Parameter
+from schottkylab.analysis.core.rounding import rough
+from schottkylab.analysis.core.straight_part import LEAST_POINTS, fit_halves, fit_line, roughness, scatter
+from schottkylab.analysis.core.subject import Polarity
+from schottkylab.physics.constants import FloatArray
+from schottkylab.storage import Curve
+
+# Below this loss D = G/ωC, a series resistance changes C by under 0.1 %.
+_HARMLESS_LOSS = 0.03
+_SERIOUS_LOSS = 0.3
+_SOARING = 10.0
+# Nearer to 0 V the diode's own conductance changes quickly with bias.
+_SATURATED_V = 0.25
+_HYSTERESIS = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """One frequency's points by rising `bias_V`, which is positive in reverse.
+
+    `measured_F` is Cp. `capacitance_F` is the junction's, behind the resistance `series` if one was found.
+    """
+
+    bias_V: FloatArray
+    measured_F: FloatArray
+    capacitance_F: FloatArray
+    conductance_S: FloatArray | None
+    frequency_Hz: float | None
+    series: Parameter | None = None
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def depleted(self) -> slice:
+        """The points at reverse bias; if those are too few, all from the capacitance's peak on."""
+        first = int(np.searchsorted(self.bias_V, -1e-3))
+        if self.bias_V.size - first < LEAST_POINTS:
+            first = int(np.argmax(self.capacitance_F))
+        return slice(first, self.bias_V.size)
+
+    @property
+    def impedance_ohm(self) -> NDArray[np.complex128]:
+        assert self.conductance_S is not None and self.frequency_Hz is not None
+        return np.asarray(1 / (self.conductance_S + 2j * math.pi * self.frequency_Hz * self.measured_F), complex)
+
+    def behind(self, resistance_ohm: float) -> FloatArray:
+        """C = Im[1/(Z − Rs)]/ω, in F. Where all the loss is in series this is Cp(1 + D²)."""
+        return (1 / (self.impedance_ohm - resistance_ohm)).imag / (2 * math.pi * (self.frequency_Hz or math.nan))
+
+
+def frequency_text(frequency_Hz: float) -> str:
+    scale, unit = next((pair for pair in ((1e6, "MHz"), (1e3, "kHz")) if frequency_Hz >= pair[0]), (1.0, "Hz"))
+    return f"{frequency_Hz / scale:.4g} {unit}"
+
+
+def by_frequency(curve: Curve) -> dict[float | None, NDArray[np.intp]]:
+    """The usable points at each frequency, lowest first. The key is None if the curve names no frequency."""
+    usable = np.flatnonzero((curve.flags == 0) & (curve.reading > 0))
+    if curve.frequency_Hz is None or not np.any(curve.frequency_Hz[usable] > 0):
+        return {None: usable}
+    usable = usable[curve.frequency_Hz[usable] > 0]
+    usable = usable[np.argsort(curve.frequency_Hz[usable], kind="stable")]
+    hertz = curve.frequency_Hz
+    groups = np.split(usable, np.flatnonzero(np.diff(np.log(hertz[usable])) > 1e-3) + 1)
+    return {float(hertz[group[0]]): np.sort(group) for group in groups}
+
+
+def prepare_branch(curve: Curve, points: NDArray[np.intp], frequency_Hz: float | None, polarity: Polarity) -> Branch:
+    volts, place, repeats = np.unique(np.round(curve.voltage_V[points], 6), return_inverse=True, return_counts=True)
+    if volts.size < LEAST_POINTS:
+        raise NotApplicable(
+            f"Too few points: {volts.size} different voltages have a positive, unflagged capacitance. "
+            "Measure at least 20, from 0 V to a few volts of reverse bias."
+        )
+    farads = np.bincount(place, curve.reading[points]) / repeats
+    siemens = None
+    if curve.conductance_S is not None and np.isfinite(curve.conductance_S[points]).all():
+        siemens = np.bincount(place, curve.conductance_S[points]) / repeats
+    sides = {
+        "positive": Branch(
+            0.0 - volts[::-1], farads[::-1], farads[::-1], None if siemens is None else siemens[::-1], frequency_Hz
+        ),
+        "negative": Branch(volts, farads, farads, siemens, frequency_Hz),
+    }
+    corrected = {side: _without_series(_before_breakdown(sides[side])) for side in sides if polarity in ("auto", side)}
+    side = min(corrected, key=lambda key: _unlikeness(corrected[key]))
+    branch = corrected[side]
+    if side == "negative":
+        note = (
+            "Reverse bias is positive in the data, as for p-type with the contact on the high terminal. Plots and "
+            "windows show it as negative; if that is the wrong side, give --polarity positive."
+        )
+        branch = replace(branch, notes=(note, *branch.notes))
+    reverse = (volts[place] <= 0) if side == "positive" else (volts[place] >= 0)
+    loop = _loop_width(curve.reading[points] / farads[place], reverse & (repeats[place] > 1))
+    if loop > _HYSTERESIS:
+        doubt = (
+            f"Passes over the same voltages differ by {loop:.0%} (hysteresis), and were averaged. Slow traps or "
+            "mobile charge do this: measure again with a longer delay."
+        )
+        branch = replace(branch, doubts=(*branch.doubts, doubt))
+    return branch
+
+
+def _loop_width(ratio: FloatArray, repeated: NDArray[np.bool_]) -> float:
+    """The relative gap between passes, where it stands clear of the noise."""
+    offset = ratio[repeated] - 1
+    if offset.size < 2 * LEAST_POINTS:
+        return 0.0
+    typical = float(np.quantile(np.abs(offset), 0.75))
+    return 2 * typical if typical > 3 * scatter(roughness(np.arange(float(offset.size)), offset)) else 0.0
+
+
+def _unlikeness(branch: Branch) -> tuple[int, float]:
+    """Least for the orientation in which the reverse side looks most like a depletion layer."""
+    bias_V, farads = branch.bias_V[branch.depleted], branch.capacitance_F[branch.depleted]
+    if bias_V.size < LEAST_POINTS:
+        return 3, 0.0
+    inverse = (farads[0] / farads) ** 2
+    line = fit_line(bias_V, inverse, inverse**-2)
+    if not line.slope > 3 * line.slope_error:
+        return 2, 0.0
+    # Far into forward bias Cp collapses, which also makes 1/C² rise, but not along a line.
+    return int(bias_V[0] < -1e-3), line.variance
+
+
+def _before_breakdown(branch: Branch) -> Branch:
+    """Without the reverse bias at which a soaring leak shorts the junction, and Cp means nothing."""
+    first = int(np.searchsorted(branch.bias_V, -1e-3))
+    if branch.conductance_S is None or branch.frequency_Hz is None or branch.bias_V.size - first < LEAST_POINTS:
+        return branch
+    siemens = branch.conductance_S[first:]
+    lossy = siemens > _SERIOUS_LOSS * 2 * math.pi * branch.frequency_Hz * branch.measured_F[first:]
+    soaring = lossy & (siemens > _SOARING * np.minimum.accumulate(siemens))
+    count = int(np.flatnonzero(~soaring).max(initial=-1)) + 1
+    if count == siemens.size or count < LEAST_POINTS:
+        return branch
+    kept = slice(first + count)
+    note = f"Beyond −{branch.bias_V[kept][-1]:.3g} V the leakage soars and spoils Cp, so those points were left out."
+    farads = branch.measured_F[kept]
+    return Branch(branch.bias_V[kept], farads, farads, branch.conductance_S[kept], branch.frequency_Hz, notes=(note,))
+
+
+def _without_series(branch: Branch) -> Branch:
+    if branch.conductance_S is None or branch.frequency_Hz is None:
+        lacking = "conductance" if branch.conductance_S is None else "frequency"
+        note = f"The curve has no {lacking}, so it is not corrected for series resistance, which raises Vbi."
+        return replace(branch, notes=(*branch.notes, note))
+    first = int(np.searchsorted(branch.bias_V, _SATURATED_V))
+    part = slice(first, None) if branch.bias_V.size - first >= LEAST_POINTS else branch.depleted
+    impedance = branch.impedance_ohm[part]
+    if impedance.size < LEAST_POINTS:
+        return branch
+    loss = float(np.quantile(impedance.real / -impedance.imag, 0.9))
+    if loss < _HARMLESS_LOSS:
+        return branch
+    # With Rs in series and a constant leak across the junction, Re Z is a straight line in |Z|².
+    square = np.abs(impedance) ** 2
+    line, halves = fit_line(square, impedance.real, 1 / square), fit_halves(square, impedance.real, 1 / square)
+    ohms = [2 * fit.intercept / (1 + math.sqrt(max(1 - 4 * fit.intercept * fit.slope, 0.0))) for fit in (line, *halves)]
+    series = Parameter(min(ohms[0], float(impedance.real.max())), math.hypot(line.error_at(0), (ohms[1] - ohms[2]) / 2))
+    if series.value > 3 * series.stderr:
+        junction_F = branch.behind(series.value)
+        change = float(np.max(junction_F[part] / branch.measured_F[part])) - 1
+        note = f"C is corrected by up to {rough(change * 100)} % for a series resistance of {series.value:.3g} Ω."
+        return replace(branch, capacitance_F=junction_F, series=series, notes=(*branch.notes, note))
+    largest_ohm = max(series.value, 0.0) + 2 * series.stderr
+    if loss > _SERIOUS_LOSS and not np.median(np.abs(branch.behind(largest_ohm) / branch.measured_F - 1)[part]) < 0.02:
+        doubt = (
+            f"The loss is high (G/ωC = {rough(loss)}), and the curve does not tell a series resistance from leakage, "
+            "so C is not corrected. Measure at another frequency: lower for a resistance, higher for leakage."
+        )
+        return replace(branch, doubts=(doubt,))
+    note = f"The loss (G/ωC = {rough(loss)}) is not that of a series resistance: Cp is used."
+    return replace(branch, notes=(*branch.notes, note))

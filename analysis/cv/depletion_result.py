@@ -1,0 +1,217 @@
+"""The Mott-Schottky result of one frequency's points: parameters, findings, tables and plots."""
+
+import math
+
+import numpy as np
+
+from schottkylab.analysis.core.doping import fermi_depth_eV, material_of, stated_dopings
+from schottkylab.analysis.core.plot import Plot, Series, Span
+from schottkylab.analysis.core.result import FitRange, Parameter, Result, Table
+from schottkylab.analysis.core.rounding import rough
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.core.tolerances import is_well_fixed, tolerance
+from schottkylab.analysis.cv.branch import Branch
+from schottkylab.analysis.cv.line import DepletionLine, crossing_V, fit_depletion
+from schottkylab.analysis.cv.profile import doping_profile
+from schottkylab.physics.constants import VACUUM_PERMITTIVITY_F_PER_CM
+from schottkylab.physics.depletion import doping_from_slope, intercept_shift
+
+_LARGEST_DOPING_ERROR = 0.03
+_INTERCEPT_TOLERANCE_V = tolerance("barrier_eV", 0.0)
+# A leak that grows with bias passes for a part of Rs, by more than Rs's error shows.
+_LARGEST_SERIES_ERROR = 0.05
+# Many contacts have this much resistance.
+_USUAL_SERIES_OHM = 100.0
+# A wafer's data sheet is seldom closer than this.
+_DOPING_FACTOR = 2.0
+PER_PF2 = 1e-24
+VOLTAGE_LABEL, INVERSE_LABEL = "Voltage (V), forward positive", "1/C² (pF⁻²)"
+
+
+def depletion_result(subject: Subject, branch: Branch, window_V: FitRange | None) -> Result:
+    fit = fit_depletion(branch, window_V)
+    intercept = fit.intercept_V
+    parameters = {
+        "built_in_V": Parameter(intercept.value + subject.thermal_V, intercept.stderr),
+        "intercept_V": intercept,
+    }
+    notes, doubts = [*branch.notes, *fit.notes], [*fit.doubts, *branch.doubts]
+    tables, profile_plots = _add_semiconductor(subject, fit, parameters, notes, doubts)
+    _add_series(branch, fit, parameters, notes, doubts)
+    notes += _stray_notes(fit)
+    plain = crossing_V(fit.plain)
+    if beyond := abs(plain.value - intercept.value) > max(_INTERCEPT_TOLERANCE_V, 3 * plain.stderr):
+        notes.append(
+            f"An unweighted line through all points, as a spreadsheet draws it, meets the axis at "
+            f"{plain.value:.2f} V, not {intercept.value:.2f} V: it follows the far points and misses those near 0 V by "
+            f"{abs(fit.plain.at(fit.bias_V[fit.used])[0] / fit.inverse[fit.used][0] - 1):.0%}."
+        )
+        parameters["unweighted_intercept_V"] = plain
+    plots = (_line_plot(branch, fit, beyond), *profile_plots, *_correction_plots(branch)) if subject.with_plots else ()
+    result = Result(
+        parameters=parameters,
+        window_V=fit.window_V,
+        window_by_hand=window_V is not None,
+        notes=tuple(notes),
+        plots=plots,
+        tables=(_choices_table(subject, fit), *tables),
+    )
+    return result.doubting(*doubts, *_loose(fit))
+
+
+def _add_series(
+    branch: Branch, fit: DepletionLine, parameters: dict[str, Parameter], notes: list[str], doubts: list[str]
+) -> None:
+    """Add Rs where the loss fixes it. Without the loss, say how little of it would matter: the line stays straight."""
+    if branch.series is not None and branch.series.stderr <= _LARGEST_SERIES_ERROR * branch.series.value:
+        parameters["series_resistance_ohm"] = branch.series
+    elif branch.series is not None:
+        notes.append(
+            f"Leakage leaves that resistance uncertain by {rough(branch.series.stderr)} Ω, so it is not quoted."
+        )
+    elif branch.conductance_S is None and branch.frequency_Hz is not None:
+        one_ohm_V = intercept_shift(1.0, frequency_Hz=branch.frequency_Hz, slope_per_F2_V=fit.slope.value)
+        harmful_ohm = math.sqrt(_INTERCEPT_TOLERANCE_V / one_ohm_V)
+        (doubts if harmful_ohm < _USUAL_SERIES_OHM else notes).append(
+            f"At this frequency a series resistance of {harmful_ohm:.3g} Ω would raise the built-in voltage by "
+            f"{_INTERCEPT_TOLERANCE_V * 1e3:.0f} mV unseen. Record the conductance too, or use a lower frequency."
+        )
+
+
+def _stray_notes(fit: DepletionLine) -> list[str]:
+    if fit.doubts:
+        return []
+    if fit.stray_F is not None:
+        cause = "an uncorrected" if fit.stray_F.value > 0 else "an overcorrected"
+        return [
+            f"1/C² bends slightly, as {cause} stray capacitance of {rough(abs(fit.stray_F.value) * 1e12)} pF or a "
+            "slope in the doping would make it. The errors allow for that; the meter's open correction would settle it."
+        ]
+    # The doping goes as C³/(dC/dV).
+    hidden_share = 3 * fit.hidden_stray_F * math.sqrt(fit.line.level)
+    if hidden_share < _LARGEST_DOPING_ERROR:
+        return []
+    return [
+        f"The errors assume the meter's open correction: a stray {rough(fit.hidden_stray_F * 1e12)} pF would not show "
+        f"in this sweep, and would move the doping by {hidden_share:.0%}. A sweep to a higher bias would show it."
+    ]
+
+
+def _doping_cm3(subject: Subject, slope: float) -> float | None:
+    material, area_cm2 = material_of(subject.device), subject.device.area_cm2
+    if material is None or area_cm2 is None or slope <= 0:
+        return None
+    permittivity = material.relative_permittivity
+    return float(doping_from_slope(np.array(slope), relative_permittivity=permittivity, area_cm2=area_cm2))
+
+
+def _add_semiconductor(
+    subject: Subject, fit: DepletionLine, parameters: dict[str, Parameter], notes: list[str], doubts: list[str]
+) -> tuple[tuple[Table, ...], tuple[Plot, ...]]:
+    """Add what needs the material and the area. Returns the doping profile."""
+    device, material = subject.device, material_of(subject.device)
+    doping_cm3, stated = _doping_cm3(subject, fit.slope.value), stated_dopings(device)
+    if material is None or device.area_cm2 is None or doping_cm3 is None:
+        needs = ["the area (--area or --diameter)"] * (not device.area_cm2)
+        needs += ["the material (--material)"] * (not material)
+        lacking = "doping or depletion width" if material and stated else "doping, depletion width or barrier height"
+        notes.append(f"No {lacking} without {' and '.join(needs)}.")
+        for name, stated_cm3 in list(stated.items())[: bool(material)]:
+            notes.append(f"The barrier uses {name}, taken to be right within a factor of {_DOPING_FACTOR:g}.")
+            _add_barrier(subject, stated_cm3, math.log(_DOPING_FACTOR) / 2, parameters, doubts)
+        return (), ()
+
+    area_error = (device.area_error_percent or 0.0) / 100
+    relative_error = math.hypot(fit.slope.stderr / fit.slope.value, 2 * area_error)
+    parameters["doping_cm3"] = Parameter(doping_cm3, doping_cm3 * relative_error)
+    _add_barrier(subject, doping_cm3, relative_error, parameters, doubts)
+    if fit.line.intercept > 0:
+        permittivity = material.relative_permittivity * VACUUM_PERMITTIVITY_F_PER_CM
+        width_um = 1e4 * permittivity * device.area_cm2 * math.sqrt(fit.line.intercept)
+        width_error = math.hypot(fit.intercept_V.stderr / fit.intercept_V.value / 2, area_error)
+        parameters["depletion_width_um"] = Parameter(width_um, width_um * width_error)
+    for name, stated_cm3 in stated.items():
+        ratio = doping_cm3 / stated_cm3
+        text = f"The doping from C-V is {ratio:#.3g} times {name}, {stated_cm3:.3g} cm⁻³."
+        if 1 / _DOPING_FACTOR < ratio < _DOPING_FACTOR:
+            notes.append(text)
+        else:
+            doubts.append(f"{text} Check the area, which enters squared, the capacitance's unit and the wafer's data.")
+    if not stated and not 1e10 < doping_cm3 < 1e21:
+        doubts.append(f"No semiconductor has a doping of {doping_cm3:.2g} cm⁻³. Check the units of area and C.")
+    return doping_profile(
+        fit, doping_cm3, relative_permittivity=material.relative_permittivity, area_cm2=device.area_cm2
+    )
+
+
+def _add_barrier(
+    subject: Subject, doping_cm3: float, relative_error: float, parameters: dict[str, Parameter], doubts: list[str]
+) -> None:
+    material, built_in = material_of(subject.device), parameters["built_in_V"]
+    assert material is not None
+    fermi = Parameter(fermi_depth_eV(material, doping_cm3, subject.temperature_K), subject.thermal_V * relative_error)
+    warming = (subject.device.temperature_error_K or 0.0) / subject.temperature_K
+    barrier_eV = built_in.value + fermi.value
+    # A steeper line lowers the intercept and deepens the Fermi level, so the quadrature sum errs on the safe side.
+    error_eV = math.hypot(built_in.stderr, fermi.stderr, warming * (fermi.value + 2.5 * subject.thermal_V))
+    parameters.update(fermi_depth_eV=fermi, barrier_eV=Parameter(barrier_eV, error_eV))
+    if barrier_eV > material.band_gap_eV:
+        doubts.append(
+            f"The barrier, {barrier_eV:.2f} eV, exceeds the band gap of {material.name}. An insulating layer, a "
+            "rectifying back contact or stray capacitance moves the intercept: do not quote it as a barrier."
+        )
+    if fermi.value < 0:
+        doubts.append("The doping is degenerate, where Vn = kT ln(Nc/N) fails: the barrier comes out too high.")
+
+
+def _loose(fit: DepletionLine) -> list[str]:
+    doubts, slope_error = [], fit.slope.stderr / fit.slope.value
+    if fit.intercept_V.value <= 0:
+        doubts.append("The line meets the axis at reverse bias, which no built-in voltage explains. Check the window.")
+    remedy = (
+        "Run the meter's open correction (schottkylab compensate), average longer, and sweep from 0 V to a few volts "
+        "of reverse bias."
+    )
+    if not is_well_fixed("barrier_eV", fit.intercept_V):
+        doubts.append(f"The data fix the built-in voltage only to {fit.intercept_V.stderr * 1e3:.0f} mV. {remedy}")
+    if slope_error > _LARGEST_DOPING_ERROR:
+        doubts.append(f"The data fix the slope of 1/C², and so the doping, only to {slope_error:.1%}. {remedy}")
+    return doubts
+
+
+def _choices_table(subject: Subject, fit: DepletionLine) -> Table:
+    lines = {
+        "Weighted by the noise (quoted)": fit.line,
+        "Half nearer to 0 V": fit.halves[0],
+        "Half at higher reverse bias": fit.halves[1],
+        "All points, unweighted": fit.plain,
+    }
+    rows = tuple((name, crossing_V(line).value, _doping_cm3(subject, line.slope)) for name, line in lines.items())
+    return Table("How the choice of line matters", ("Line", "Intercept (V)", "Doping (cm⁻³)"), rows)
+
+
+def _line_plot(branch: Branch, fit: DepletionLine, with_plain: bool) -> Plot:
+    used_V = fit.bias_V[fit.used]
+    inverse = PER_PF2 / branch.capacitance_F**2
+    # Past flat band Cp may collapse, and 1/C² would then dwarf the rest of the plot.
+    unused = ~np.isin(branch.bias_V, used_V) & (inverse <= 1.2 * PER_PF2 * fit.inverse.max())
+    series = [Series("In the window", -used_V, PER_PF2 * fit.inverse[fit.used])]
+    if unused.any():
+        series.append(Series("Not used", -branch.bias_V[unused], inverse[unused], "unused"))
+    ends_V = np.array([max(-fit.intercept_V.value, -3 * float(np.ptp(used_V)) - 3), used_V[-1]])
+    series.append(Series("Line", -ends_V, PER_PF2 * fit.line.at(ends_V), "line"))
+    if with_plain:
+        ends_V = np.array([max(-crossing_V(fit.plain).value, ends_V[0] - 1), fit.bias_V[-1]])
+        series.append(Series("Unweighted line", -ends_V, PER_PF2 * fit.plain.at(ends_V), "dashed"))
+    return Plot("Mott-Schottky plot", VOLTAGE_LABEL, INVERSE_LABEL, tuple(series), window=Span("window", *fit.window_V))
+
+
+def _correction_plots(branch: Branch) -> tuple[Plot, ...]:
+    if branch.series is None:
+        return ()
+    side = branch.depleted
+    series = (
+        Series("Corrected", -branch.bias_V[side], branch.capacitance_F[side] * 1e12),
+        Series("Measured, Cp", -branch.bias_V[side], branch.measured_F[side] * 1e12, "unused"),
+    )
+    return (Plot("Correction for series resistance", VOLTAGE_LABEL, "Capacitance (pF)", series),)

@@ -1,0 +1,1 @@
+"""The work on an I-V curve that several methods share."""

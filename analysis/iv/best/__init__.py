@@ -1,0 +1,1 @@
+"""From the fit to the best estimate, with its findings and plots."""

@@ -1,0 +1,58 @@
+"""The barrier's dependence on area, temperature and Richardson constant, which no curve can check."""
+
+import math
+from dataclasses import replace
+
+from schottkylab.analysis.core.diode_model import LOG_I0
+from schottkylab.analysis.core.result import Parameter, Result, Table
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.iv.fit.diagnosis import Diagnosis
+from schottkylab.storage import Device
+
+
+def missing_barrier_note(device: Device) -> str:
+    needs = [] if device.area_cm2 else ["the area (--area or --diameter)"]
+    if not device.effective_richardson:
+        needs.append("the Richardson constant (--material or --richardson)")
+    return f"No barrier height without {' and '.join(needs)}."
+
+
+def with_device_errors(subject: Subject, diagnosis: Diagnosis, result: Result) -> Result:
+    """Add the user's uncertainties to n and the barrier, with a table of what each cause adds to the barrier.
+
+    From Φ = Vt ln(SA*T²/I₀): δΦ = Vt·δS/S, Vt·δA*/A* and (Φ + 2Vt)·δT/T. The fit fixes n·T, so δn/n = δT/T.
+    """
+    device, thermal_V, parameters = subject.device, subject.thermal_V, dict(result.parameters)
+    warming = (device.temperature_error_K or 0.0) / subject.temperature_K
+    for name in parameters.keys() & {"n", "second_n"}:
+        value, stderr = parameters[name].value, parameters[name].stderr
+        parameters[name] = Parameter(value, math.hypot(stderr, value * warming))
+    if (barrier := parameters.get("barrier_eV")) is None:
+        return replace(result, parameters=parameters)
+
+    errors = diagnosis.errors
+    of_curve = {
+        "Noise": errors.noise,
+        "Misfit": errors.misfit,
+        "Choice of window": errors.window,
+        "Choice of model": errors.terms,
+    }
+    shares_eV = {cause: thermal_V * math.sqrt(variance[LOG_I0]) for cause, variance in of_curve.items()}
+    per_kelvin_eV = abs(barrier.value + 2 * thermal_V) / subject.temperature_K
+    of_device = {
+        "Area": (device.area_error_percent, "%", thermal_V / 100),
+        "Temperature": (device.temperature_error_K, "K", per_kelvin_eV),
+        "A*": (device.richardson_error_percent, "%", thermal_V / 100),
+    }
+    given = {f"{name}, ± {error:g} {unit}": error * gain for name, (error, unit, gain) in of_device.items() if error}
+    total_eV = math.hypot(*shares_eV.values(), *given.values())
+    parameters["barrier_eV"] = Parameter(barrier.value, total_eV)
+    rows = [(cause, float(f"{share * 1e3:.2g}")) for cause, share in {**shares_eV, **given, "Total": total_eV}.items()]
+    table = Table("What the barrier's error is made of", ("Cause", "Standard error (meV)"), tuple(rows))
+    result = replace(result, parameters=parameters, tables=(table,))
+    if given:
+        return result
+    return result.noting(
+        f"The errors are those of the curve alone. 1 K adds {per_kelvin_eV * 1e3:.1f} meV to the barrier's, and 10 % "
+        f"in the area or A* adds {thermal_V * 100:.1f} meV: give --temperature-error, --area-error, --richardson-error."
+    )

@@ -1,0 +1,90 @@
+"""Which way round the diode was connected, and which sign its current was given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schottkylab.analysis.core.medians import median, median_of_three
+from schottkylab.analysis.core.subject import Polarity
+from schottkylab.analysis.iv.curve.noise import rough_floor_A, zero_bias_current_A
+from schottkylab.physics.constants import FloatArray
+
+# Reverse leakage can rise exponentially too, but far more slowly than this ideality factor allows.
+_STEEPEST_FORWARD_N = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Oriented:
+    """A curve in its measured order, with forward voltage and forward current positive."""
+
+    voltage_V: FloatArray
+    current_A: FloatArray
+    polarity: int
+    notes: tuple[str, ...]
+
+
+def orient(voltage_V: FloatArray, current_A: FloatArray, thermal_V: float, polarity: Polarity) -> Oriented:
+    order = np.argsort(voltage_V, kind="stable")
+    volts, amps = voltage_V[order], current_A[order]
+    floor_A, smooth_A = rough_floor_A(volts, amps), median_of_three(amps)
+    notes = []
+    if _is_absolute(volts, smooth_A, floor_A):
+        current_A, smooth_A = np.copysign(current_A, voltage_V), np.copysign(smooth_A, volts)
+        notes.append("The currents are absolute values; each was given the sign of its voltage.")
+    elif _falls(volts, smooth_A, floor_A):
+        current_A, smooth_A = -current_A, -smooth_A
+        notes.append("The current runs against the voltage, as at the other terminal; its sign was turned.")
+    if polarity == "auto":
+        sign = _forward_sign(volts, smooth_A, floor_A, thermal_V)
+    else:
+        sign = 1 if polarity == "positive" else -1
+    if sign < 0:
+        notes.append(
+            "Forward bias is negative in the data. Plots and windows show it as positive; "
+            "if that is the wrong branch, give --polarity positive."
+        )
+    return Oriented(sign * voltage_V + 0.0, sign * current_A, sign, tuple(notes))
+
+
+def _is_absolute(volts: FloatArray, amps: FloatArray, floor_A: float) -> bool:
+    """One sign throughout, and a dip at 0 V. An offset gives one sign too, but no dip."""
+    if not (volts[0] < 0 < volts[-1]) or (amps.min() < 0 < amps.max()):
+        return False
+    size_A, zero = np.abs(amps), int(np.searchsorted(volts, 0.0))
+    dip_A = float(size_A[max(zero - 1, 0) : zero + 2].min())
+    far_A = min(median(size_A[: max(zero // 2, 1)]), median(size_A[(zero + size_A.size) // 2 :]), size_A[-1])
+    return bool(
+        min(size_A[0], size_A[-1]) > dip_A and max(far_A, min(size_A[0], size_A[-1]) / 3) > 1.1 * dip_A + 4 * floor_A
+    )
+
+
+def _falls(volts: FloatArray, amps: FloatArray, floor_A: float) -> bool:
+    return bool((volts - volts.mean()) @ amps < 0 and amps[0] - amps[-1] > 10 * floor_A)
+
+
+def _forward_sign(volts: FloatArray, amps: FloatArray, floor_A: float, thermal_V: float) -> int:
+    """Forward is the side that conducts more at like voltages, or else the only side that turns on."""
+    amps = amps - zero_bias_current_A(volts, amps)
+    reach_V = min(-volts[0], volts[-1])
+    if reach_V > 3 * thermal_V:
+        probes_V = reach_V * np.array([0.25, 0.5, 0.75, 1.0])
+        plus, minus = (np.abs(np.interp(side * probes_V, volts, amps)) + 5 * floor_A for side in (1, -1))
+        contrast = np.log(plus / minus)
+        strongest = contrast[np.argmax(np.abs(contrast))]
+        if abs(strongest) > np.log(3):
+            return 1 if strongest > 0 else -1
+    if volts[0] >= 0 or _turns_on(volts, amps, floor_A, thermal_V):
+        return 1
+    return -1 if _turns_on(-volts[::-1], -amps[::-1], floor_A, thermal_V) else 1
+
+
+def _turns_on(volts: FloatArray, amps: FloatArray, floor_A: float, thermal_V: float) -> bool:
+    """Whether the conductance I/V somewhere grows fivefold as steeply as a diode's does."""
+    clear = (volts > 0) & (amps > 10 * floor_A)
+    if np.count_nonzero(clear) < 3:
+        return False
+    volts, level = volts[clear], np.maximum.accumulate(np.log(amps[clear] / volts[clear]))
+    later = np.searchsorted(level, level + np.log(5))
+    reached = later < level.size
+    spans_V = volts[later[reached]] - volts[reached]
+    return bool(spans_V.size and spans_V.min() < _STEEPEST_FORWARD_N * thermal_V * np.log(5) and volts[0] < 5)

@@ -1,0 +1,105 @@
+"""Curves from which no forward method can get an honest number, and what to measure instead."""
+
+import numpy as np
+
+from schottkylab.analysis.core.medians import median, median_of_three
+from schottkylab.analysis.core.result import NotApplicable
+from schottkylab.analysis.core.rounding import rough
+from schottkylab.analysis.iv.curve.cleaning import FOLDS_BACK, LEAST_POINTS, CleanCurve
+from schottkylab.analysis.iv.curve.noise import zero_bias_current_A
+from schottkylab.physics.constants import FloatArray
+
+REVERSE_ONLY = "The sweep holds reverse bias only."
+_COARSEST_STEP_V = 0.35
+# A diode's conductance I/V grows by decades; a resistor's, with drift and noise, by less than this.
+_LEAST_GROWTH = 1.3
+_LEAST_RECTIFICATION = 2.0
+
+
+def check_is_a_diode(sweep: CleanCurve, thermal_V: float) -> tuple[str, ...]:
+    """Raise `NotApplicable` for a curve that is no forward diode curve. Returns lesser doubts."""
+    forward = sweep.voltage_V > 0
+    if not forward.any():
+        raise NotApplicable(
+            f"{REVERSE_ONLY} Sweep forward too; if the diode does conduct at negative voltages, "
+            "give --polarity negative."
+        )
+    amps = median_of_three(sweep.current_A) - zero_bias_current_A(sweep.voltage_V, sweep.current_A)
+    volts, forward_A = sweep.voltage_V[forward], amps[forward]
+    step_V = median(np.diff(volts)) if volts.size > 1 else 0.0
+    if step_V > _COARSEST_STEP_V:
+        raise NotApplicable(
+            f"The steps are too coarse: {step_V:.2g} V skips the exponential part, in which the current grows "
+            f"tenfold every {2.3 * thermal_V:.2g} V or so. Measure with finer steps, 10 to 20 mV, up to about 1 V."
+        )
+    if volts.size < LEAST_POINTS:
+        raise NotApplicable(
+            f"Too few points: {volts.size} at forward bias. Measure at least 20, 10 to 20 mV apart, and check "
+            "that the compliance is not reached at once."
+        )
+    top_A = median(forward_A[-3:])
+    floor_A = max(sweep.floor_A, _scatter_A(sweep.current_A[: max(sweep.current_A.size // 3, 8)]))
+    if top_A < 8 * floor_A and top_A <= 8 * _scatter_A(sweep.current_A):
+        raise NotApplicable(
+            f"No current flows above the noise ({floor_A:.1g} A): an open circuit, or a diode that has not turned "
+            "on. Check the probes and the cables, or sweep to a higher forward voltage."
+        )
+    _check_single_valued(forward_A, top_A, floor_A)
+    growth = _conductance_growth(volts, forward_A, top_A, floor_A)
+    if growth < _LEAST_GROWTH:
+        raise NotApplicable(_not_turning_on(growth, float(volts @ volts / (volts @ forward_A))))
+    return _check_rectifies(sweep.voltage_V, amps, top_A / volts[-2], growth)
+
+
+def _scatter_A(amps: FloatArray) -> float:
+    return median(np.abs(np.diff(amps, 2))) / (0.675 * 6**0.5)
+
+
+def _check_single_valued(forward_A: FloatArray, top_A: float, floor_A: float) -> None:
+    highest_A = np.maximum.accumulate(forward_A)
+    clear = highest_A > max(1e-3 * top_A, 0.0) + (20 * floor_A if 200 * floor_A < top_A else 0.0)
+    behind = forward_A[clear] < 0.7 * highest_A[clear] - (5 * floor_A if 200 * floor_A < top_A else 0.1 * top_A)
+    if np.count_nonzero(behind) > max(0.1 * behind.size, 3):
+        raise NotApplicable(FOLDS_BACK)
+
+
+def _conductance_growth(volts: FloatArray, forward_A: FloatArray, top_A: float, floor_A: float) -> float:
+    """I/V at the top of the sweep over its value lower down, with the noise counted against it."""
+    top_S = top_A / volts[-2]
+    lowest_S = float(np.min((np.abs(forward_A) + 3 * floor_A) / volts))
+    if top_S > _LEAST_GROWTH * lowest_S:
+        return top_S / lowest_S
+    third = max(volts.size // 3, 2)
+    return min(
+        top_S * float(volts[:third].sum() / max(forward_A[:third].sum(), 1e-300)),
+        top_S / lowest_S + 0.2,
+        1.29,
+    )
+
+
+def _not_turning_on(growth: float, resistance_ohm: float) -> str:
+    if growth > 0.7:
+        return (
+            f"The curve is a straight line, like a resistor of {resistance_ohm:.3g} Ω: it does not rectify. Look "
+            "for a short or an ohmic contact, or sweep to a higher voltage if a shunt hides the diode."
+        )
+    return (
+        "The current levels off instead of rising exponentially, as in reverse bias or at compliance: it does "
+        "not rectify here. Sweep the other polarity too, or swap the leads."
+    )
+
+
+def _check_rectifies(volts: FloatArray, amps: FloatArray, top_S: float, growth: float) -> tuple[str, ...]:
+    reverse_V = max(volts[0], -volts[-1])
+    if reverse_V > -0.1 * volts[-1]:
+        return ()
+    reverse_S = float(np.interp(reverse_V, volts, amps)) / reverse_V
+    if top_S > _LEAST_RECTIFICATION * reverse_S:
+        return ()
+    message = (
+        f"The device does not rectify: it conducts {rough(top_S / reverse_S)} times as well forward as in reverse. "
+        "Two contacts back to back, or a leaky one, do this. Make one contact ohmic and measure again."
+    )
+    if growth < 20:
+        raise NotApplicable(message)
+    return (message,)

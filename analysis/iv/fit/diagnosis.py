@@ -1,0 +1,75 @@
+"""Everything that is known about a forward curve once its model is chosen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schottkylab.analysis.core.diode_model import RATE, DiodeModel
+from schottkylab.analysis.core.result import FitRange, NotApplicable
+from schottkylab.analysis.core.subject import Subject
+from schottkylab.analysis.iv.curve.cleaning import cleaned
+from schottkylab.analysis.iv.curve.shape import check_is_a_diode
+from schottkylab.analysis.iv.fit.parts import Parts, take_apart
+from schottkylab.analysis.iv.fit.selection import Selection, select_model
+from schottkylab.analysis.iv.fit.survey import Survey, survey_sweep
+from schottkylab.analysis.iv.fit.uncertainty import ErrorBudget, error_budget
+from schottkylab.physics.constants import FloatArray
+
+_LARGEST_N = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """A chosen fit with its errors. `parts` and `current_A` cover every point above 0 V, offset removed."""
+
+    survey: Survey
+    selection: Selection
+    errors: ErrorBudget
+    parts: Parts
+    current_A: FloatArray
+
+    @property
+    def model(self) -> DiodeModel:
+        return self.selection.fit.model
+
+    @property
+    def window_V(self) -> FitRange:
+        volts = self.selection.fit.at.voltage_V
+        return float(volts[0]), float(volts[-1])
+
+
+def shape_doubts(subject: Subject) -> tuple[str, ...]:
+    return check_is_a_diode(cleaned(subject), subject.thermal_V)
+
+
+def surveyed(subject: Subject) -> Survey:
+    subject.shared(shape_doubts)
+    return survey_sweep(cleaned(subject), subject.thermal_V)
+
+
+def diagnose(subject: Subject, window_V: FitRange | None = None, *, second_diode: bool = True) -> Diagnosis:
+    survey = subject.shared(surveyed)
+    selection = select_model(survey, window_V, second_diode=second_diode)
+    at, model = selection.fit.at, selection.fit.model
+    errors = error_budget(selection, (survey.noise.relative / at.noise.relative) ** 2)
+    if not (
+        np.isfinite(model.values).all() and model.n < _LARGEST_N and errors.stderr[RATE] < 0.5 * model.values[RATE]
+    ):
+        raise NotApplicable(
+            "The curve has no exponential part that fixes n: noise, a shunt or the series resistance hides it. "
+            "Measure with finer steps and a longer integration time, from 0 V to where the current is a "
+            "thousand times larger than at low bias."
+        )
+    forward = survey.voltage_V > 1e-6
+    parts = take_apart(model, survey.voltage_V[forward], survey.noise.floor_A)
+    return Diagnosis(survey, selection, errors, parts, survey.reading_A[forward] - model.offset_A)
+
+
+def automatic_diagnosis(subject: Subject) -> Diagnosis:
+    return diagnose(subject)
+
+
+def best_diagnosis(subject: Subject) -> Diagnosis:
+    """The diagnosis behind `best`, against which the published methods are judged."""
+    window_V = subject.windows.get("best")
+    return subject.shared(automatic_diagnosis) if window_V is None else diagnose(subject, window_V)

@@ -1,0 +1,70 @@
+"""Errors of a fitted model: noise, misfit, the choice of window, and the choice of terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schottkylab.analysis.iv.fit.least_squares import Fit
+from schottkylab.analysis.iv.fit.residuals import correlation_factor
+from schottkylab.analysis.iv.fit.selection import Selection
+from schottkylab.physics.constants import FloatArray
+
+# Other windows that a careful person might have chosen: shares of the range of ln I to keep.
+_WINDOWS = np.array([(0, 0.92), (0, 0.85), (0, 0.75), (0, 0.6), (0.15, 1), (0.3, 1), (0.45, 1), (0.15, 0.85)])
+# A window is reasonable for a parameter if it loses no more than this factor in variance.
+_REASONABLE = 16.0
+# Where the residuals are noise, a shift counts only beyond what noise would give (2.5σ).
+_CHANCE = 6.25
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorBudget:
+    """Variances of the model's seven parameters, by cause."""
+
+    noise: FloatArray
+    misfit: FloatArray
+    window: FloatArray
+    terms: FloatArray
+
+    @property
+    def stderr(self) -> FloatArray:
+        return np.sqrt(self.noise + self.misfit + self.window + self.terms)
+
+
+def error_budget(selection: Selection, noise_share: float) -> ErrorBudget:
+    """`noise_share` is the part of the residuals' variance that is the curve's own noise."""
+    fit = selection.fit
+    freedom = fit.degrees_of_freedom
+    # The second factor is the variance of Student's t: the noise is known only from these points.
+    scale = max(fit.chi_square / freedom, 1.0) * (freedom + 1) / max(freedom - 3, 0.5)
+    scatter = fit.covariance.diagonal() * scale
+    total = scatter if selection.exact else scatter * correlation_factor(fit)
+    noise = scatter if selection.exact else scatter * min(noise_share, 1.0)
+    gaps = [np.square(rival.values - fit.model.values) for rival in selection.rivals]
+    terms = np.max(gaps, axis=0) if gaps else np.zeros(7)
+    return ErrorBudget(noise, total - noise, _window_variance(fit, scale if selection.exact else 0.0), terms)
+
+
+def _window_variance(fit: Fit, chance_scale: float) -> FloatArray:
+    """Mean square shift of each parameter over narrower windows, by one linear step from the fit."""
+    at, jacobian, count = fit.at, fit.jacobian, len(fit.free)
+    level = np.log(np.maximum(at.current_A, 10 * at.noise.floor_A))
+    lowest = level[min(int(np.searchsorted(at.voltage_V, fit.model.thermal_V)), level.size - 1)]
+    position = np.clip((level - lowest) / max(level.max() - lowest, 1e-9), 0.0, 1.0)
+    inside = (position >= _WINDOWS[:, :1]) & (position <= _WINDOWS[:, 1:])
+    inside = inside[inside.sum(axis=1) >= count + 2]
+    variance = np.zeros(7)
+    if not inside.size:
+        return variance
+    jacobian = jacobian / (scale := np.sqrt(np.square(jacobian).sum(axis=1)) + 1e-100)[:, None]
+    matrices = (jacobian * inside[:, None, :]) @ jacobian.T + 1e-12 * np.eye(count)
+    # Shunt and offset show at low bias only, so windows without it keep them near their values.
+    extras = np.arange(3, count)
+    matrices[:, extras, extras] += 0.02 / (fit.covariance.diagonal()[list(fit.free[3:])] * scale[3:] ** 2)
+    inverses = np.linalg.inv(matrices)
+    shifts = np.einsum("wij,wj->wi", inverses, (inside * at.residual) @ jacobian.T) / scale
+    narrow, whole = np.einsum("wii->wi", inverses) / scale**2, fit.covariance.diagonal()[list(fit.free)]
+    reasonable = narrow < _REASONABLE * whole
+    excess = np.maximum(np.square(shifts) - _CHANCE * chance_scale * np.maximum(narrow - whole, 0.0), 0.0)
+    variance[list(fit.free)] = (excess * reasonable).sum(axis=0) / np.maximum(reasonable.sum(axis=0), 1)
+    return variance

@@ -1,0 +1,48 @@
+"""Finite differences of a curve, for the methods that need its derivative."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schottkylab.analysis.core.result import NotApplicable
+from schottkylab.analysis.iv.published.trials import MODEL, Trials
+from schottkylab.physics.constants import FloatArray
+
+# A difference spans this many standard deviations of ln I, so that noise does not swamp it.
+_SIGMAS = 50.0
+
+
+@dataclass(frozen=True, eq=False)
+class Differences:
+    """ΔV, ΔI and Δln I between pairs of points, for every row of the trials.
+
+    V = I·Rs + nVt·ln I + constant holds between any two points, so wide pairs add no error of their own.
+    `variance` is that of each pair's ΔV − Rs·ΔI − nVt·Δln I. `inside` are the pairs within the window.
+    """
+
+    voltage_V: FloatArray
+    current_A: FloatArray
+    log_current: FloatArray
+    middle_V: FloatArray
+    variance: FloatArray
+    inside: slice
+
+
+def differences(trials: Trials, span: slice) -> Differences:
+    level, volts = trials.log_ratio[MODEL], trials.voltage_V
+    width = np.minimum(_SIGMAS * trials.sigma, (level[span.stop - 1] - level[span.start]) / 4)
+    upper = np.maximum(np.searchsorted(level, np.maximum.accumulate(level + width)), np.arange(1, level.size + 1))
+    upper = upper[upper < level.size]
+    count = upper.size
+    inside = slice(span.start, span.start + int(np.count_nonzero(upper[span.start : span.stop - 1] < span.stop)))
+    if inside.stop - inside.start < 3:
+        raise NotApplicable("The window is too narrow to take a derivative in. Widen it, or measure in finer steps.")
+    scatter_V = trials.voltage_scatter_V
+    return Differences(
+        volts[upper] - volts[:count],
+        trials.current_A[:, upper] - trials.current_A[:, :count],
+        trials.log_ratio[:, upper] - trials.log_ratio[:, :count],
+        (volts[upper] + volts[:count]) / 2,
+        np.square(scatter_V[upper]) + np.square(scatter_V[:count]),
+        inside,
+    )

@@ -1,0 +1,199 @@
+"""Turns a published formula into a `Method`, with errors, its own bias on this diode, and a status."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from schottkylab.analysis.core.diode_model import SHUNT
+from schottkylab.analysis.core.plot import Plot, Series, Span
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result
+from schottkylab.analysis.core.subject import Description, Method, Subject
+from schottkylab.analysis.core.tolerances import is_well_fixed, tolerance
+from schottkylab.analysis.iv.best.barrier import missing_barrier_note
+from schottkylab.analysis.iv.best.estimate import Assessment, best_assessment
+from schottkylab.analysis.iv.published.trials import MEASURED, MODEL, NARROWED, NOISY, Trials, prepare_trials
+from schottkylab.physics.constants import FloatArray
+
+# Shares of the tolerance: a larger bias matters, and a larger gap to `best` is a disagreement.
+_BIAS_MATTERS = 0.6
+_DISAGREES = 0.9
+_QUIETER = "Finer steps or a longer integration time would help."
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A method's values for every row of the `Trials`, under the parameters' names.
+
+    `causes` says, by parameter, why this method is biased, where the usual causes do not apply.
+    """
+
+    values: Mapping[str, FloatArray]
+    span: slice
+    plots: Callable[[], tuple[Plot, ...]]
+    notes: tuple[str, ...] = ()
+    causes: Mapping[str, str] = field(default_factory=dict)
+    ignores_series: bool = False
+    low_bias_fault: str = "it drops the −1 of the diode equation"
+
+
+Formula = Callable[[Subject, Trials, FitRange | None], Estimate]
+
+
+def published(key: str, description: Description, formula: Formula) -> Method:
+    def run(subject: Subject, window_V: FitRange | None) -> Result:
+        trials = subject.shared(prepare_trials)
+        return _result(subject, trials, formula(subject, trials, window_V), by_hand=window_V is not None)
+
+    return Method(key, description, run)
+
+
+def _result(subject: Subject, trials: Trials, estimate: Estimate, *, by_hand: bool) -> Result:
+    assessment = subject.shared(best_assessment)
+    parameters = {name: _parameter(rows, assessment.core.get(name)) for name, rows in estimate.values.items()}
+    if not all(math.isfinite(item.value) for item in parameters.values()):
+        raise NotApplicable("The points in this window give no line. Choose a wider window, or integrate longer.")
+    doubts = {
+        name: _doubt(name, parameters[name], assessment, trials, estimate)
+        for name in assessment.core
+        if name in parameters
+    }
+    reasons = list(dict.fromkeys(reason for reason in doubts.values() if reason))
+    if assessment.findings.doubts:
+        reasons.insert(0, assessment.findings.doubts[0])
+    elif reasons:
+        reasons += assessment.words.unaffected([name for name, reason in doubts.items() if not reason])
+    notes = estimate.notes
+    if barrier := parameters.get("barrier_eV"):
+        exponent = min(math.log(subject.emission_A or 1.0) - barrier.value / trials.thermal_V, 200.0)
+        saturation_A = math.exp(exponent)
+        if barrier.stderr < trials.thermal_V or not trials.has_barrier:
+            relative = barrier.stderr / trials.thermal_V
+            parameters["saturation_current_A"] = Parameter(saturation_A, saturation_A * relative)
+        if not trials.has_barrier:
+            del parameters["barrier_eV"]
+            notes = (*notes, missing_barrier_note(subject.device))
+    result = Result(
+        parameters=parameters,
+        window_V=trials.window_of(estimate.span),
+        window_by_hand=by_hand,
+        notes=notes,
+        plots=estimate.plots() if subject.with_plots else (),
+    )
+    return result.doubting(*reasons)
+
+
+def _parameter(rows: FloatArray, truth: Parameter | None) -> Parameter:
+    """The measured row's value; its error from the noisy and the narrowed rows; its bias from the model's row."""
+    value, on_model = float(rows[MEASURED]), float(rows[MODEL])
+    variance = _mean_square(rows[NOISY] - on_model) + _mean_square(rows[NARROWED] - value)
+    stderr = math.sqrt(variance) if math.isfinite(variance) else abs(value)
+    return Parameter(value, stderr, on_model - truth.value if truth and math.isfinite(on_model) else None)
+
+
+def _mean_square(shifts: FloatArray) -> float:
+    total = float(shifts @ shifts)
+    if math.isfinite(total):
+        return total / shifts.size
+    # A method that fails on some of the trials is on the edge of failing, and its error says so.
+    kept = shifts[np.isfinite(shifts)]
+    return float(kept @ kept) * shifts.size / kept.size**2 if kept.size else math.inf
+
+
+def _doubt(name: str, parameter: Parameter, assessment: Assessment, trials: Trials, estimate: Estimate) -> str | None:
+    best, label = assessment.core[name], assessment.words.name(name)
+    limit, bias, gap = tolerance(name, best.value), parameter.bias or 0.0, parameter.value - best.value
+
+    def size(amount: float) -> str:
+        return assessment.words.size(name, amount, best.value)
+
+    if not is_well_fixed(name, best):
+        return f"This curve fixes {label} poorly by any method; the best estimate's notes say what would help."
+    if abs(bias) > _BIAS_MATTERS * limit:
+        cause = estimate.causes.get(name) or _usual_cause(trials, estimate)
+        return (
+            f"Even on a perfect curve of this diode, this method gives {label} {size(bias)} too "
+            f"{assessment.words.direction(name, bias)}: {cause}. "
+            "Use it to compare with papers, and quote the best estimate."
+        )
+    if not is_well_fixed(name, parameter):
+        return f"Noise and the choice of window move {label} by {size(parameter.stderr)} in this method. " + (
+            _QUIETER
+            if assessment.diagnosis.selection.exact
+            else "It is sensitive to the curve's departure from the model."
+        )
+    if abs(gap) + best.stderr > _DISAGREES * limit:
+        return (
+            f"This method puts {label} {size(gap)} away from the best estimate. "
+            "Its own bias, noise, or a part of the curve that leaves the model pulls it away: quote the best estimate."
+        )
+    return None
+
+
+def _usual_cause(trials: Trials, estimate: Estimate) -> str:
+    span, parts, model = estimate.span, trials.parts, trials.model
+    middle = (span.start + span.stop) // 2 if estimate.ignores_series else span.start
+    current_A = parts.current_A[middle]
+    shunt = model.values[SHUNT] * parts.junction_V[middle] / current_A
+    second = (
+        model.diode(parts.junction_V[middle : middle + 1], second=True)[0][0] / current_A
+        if model.has_second_diode
+        else 0.0
+    )
+    shares = {
+        estimate.low_bias_fault + ", and here the current is not far above I₀": model.saturation_current_A / current_A,
+        "it ignores the shunt, which carries part of the current here": shunt,
+        "it ignores the second exponential path, which carries part of the current here": second,
+        "it ignores the voltage lost in the series resistance, which flattens the curve here": parts.series_share[
+            middle
+        ]
+        * estimate.ignores_series,
+    }
+    return max(shares, key=shares.__getitem__)
+
+
+def line_plot(
+    title: str,
+    labels: tuple[str, str],
+    points: tuple[FloatArray, FloatArray, FloatArray],
+    inside: slice,
+    line: tuple[float, float],
+    *,
+    margin: float = 1.0,
+) -> Plot:
+    """Points (x, y, voltage) with the `line` (intercept, slope) fitted to those `inside`.
+
+    The axes reach `margin` window widths beyond the window, since far points would squeeze it flat.
+    """
+    x, y, volts = points
+    low, high = float(x[inside].min()), float(x[inside].max())
+    reach = margin * (high - low)
+    used = np.zeros(x.size, dtype=bool)
+    used[inside] = True
+    near = (x >= low - reach) & (x <= high + reach) & np.isfinite(y)
+    ends = np.array([x[near].min(), x[near].max()])
+    fitted = line[0] + line[1] * np.array([low, high])
+    series = [Series("in the window", x[used], y[used], voltage_V=volts[used])]
+    if not used.all():
+        series.append(Series("outside", x[~used], y[~used], "unused", voltage_V=volts[~used]))
+    series.append(Series("fitted line", ends, line[0] + line[1] * ends, "line"))
+    shown = np.concatenate([fitted, np.percentile(y[near], [0, 100] if margin >= 1 else [3, 97])])
+    return Plot(
+        title,
+        *labels,
+        tuple(series),
+        window=Span("window", low, high),
+        x_limits=_padded(ends),
+        y_limits=_padded(shown),
+    )
+
+
+def _padded(values: FloatArray) -> tuple[float, float]:
+    pad = 0.05 * float(np.ptp(values)) or 1e-12
+    return float(values.min()) - pad, float(values.max()) + pad
+
+
+def area_remark(trials: Trials) -> str:
+    """For the title of a plot whose height depends on S·A*·T²."""
+    return "" if trials.has_barrier else " (S·A*·T² taken as 1 A)"

@@ -1,0 +1,1 @@
+"""From files and curves to an `Analysis`."""

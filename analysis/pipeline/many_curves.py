@@ -1,0 +1,239 @@
+"""Several files or curves, analysed together."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path, PurePath
+from typing import Any, cast
+
+import numpy as np
+
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis, Failure, Request
+from schottkylab.analysis.core.result import FitRange, NotApplicable, Result, Status, not_applicable
+from schottkylab.analysis.core.subject import Polarity, Subject
+from schottkylab.analysis.iv.curve.shape import REVERSE_ONLY
+from schottkylab.analysis.pipeline.gathering import NOT_A_MEASUREMENT, Gathered, Source, bug_message, gather
+from schottkylab.analysis.pipeline.one_curve import analyze_subject, checked_choices
+from schottkylab.analysis.pipeline.own_files import is_result
+from schottkylab.analysis.pipeline.plot_budget import (
+    MOST_CURVES_WITH_A_FIGURE,
+    MOST_GROUPS_WITH_FIGURES,
+    places_in_full,
+)
+from schottkylab.analysis.studies import STUDIES
+from schottkylab.analysis.studies.study import SAME_TEMPERATURE_K, Curves, Study, device_key, device_label
+from schottkylab.physics import find_material
+from schottkylab.storage import Curve, Device, InputError
+
+
+def analyze(
+    sources: Source | Iterable[Source] = (),
+    *,
+    manifest: str | PathLike[str] | None = None,
+    device: Device | None = None,
+    windows: Mapping[str, FitRange] | None = None,
+    polarity: Polarity = "auto",
+    plots: bool = True,
+    read_options: Mapping[str, Any] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Analysis:
+    """Analyse files, folders or curves by every method that applies, and run each study that they allow.
+
+    The files that `manifest` lists are analysed too. What `device` knows overrides the manifest, which
+    overrides the files. `read_options` go to `read`; `windows` and `polarity` are those of `analyze_curve`.
+    With `plots`, the results hold those that the report draws: fewer for each curve as the curves grow many.
+    `progress` is called with the curves done and their total. A file that cannot be read or analysed
+    is listed in `failures`; if none can be read, `InputError` is raised.
+    """
+    checked = checked_choices(windows, polarity)
+    request = Request(
+        sources=_listed(sources),
+        manifest=None if manifest is None else os.fspath(manifest),
+        device=device or Device(),
+        windows=checked,
+        polarity=polarity,
+        read_options=dict(read_options or {}),
+        folder=str(Path.cwd()),
+    )
+    gathered = gather_measurements(request.sources, manifest, request.device, request.read_options)
+    curves, failures = gathered.curves, gathered.failures
+    if not curves:
+        raise InputError("\n".join(item.message for item in failures) or "Give a file, a folder or a manifest.")
+    in_full = places_in_full(curves)
+
+    def within_plot_budget(place: int, subject: Subject) -> CurveAnalysis:
+        subject.with_plots = plots and (len(curves) <= MOST_CURVES_WITH_A_FIGURE or place in in_full)
+        item = analyze_subject(subject)
+        return item if place in in_full or not subject.with_plots else with_overview_alone(item)
+
+    analysed = tuple(analyze_each(gathered, within_plot_budget, checked, polarity, progress).values())
+    studies, groups = run_studies(analysed, plots, failures)
+    return Analysis(curves=analysed, studies=studies, study_groups=groups, failures=tuple(failures), request=request)
+
+
+def analyze_each(
+    gathered: Gathered,
+    run: Callable[[int, Subject], CurveAnalysis],
+    windows: Mapping[str, FitRange],
+    polarity: Polarity,
+    progress: Callable[[int, int], None] | None,
+) -> dict[int, CurveAnalysis]:
+    """What `run` makes of each curve, by the curve's place. One that fails joins the gathered failures."""
+    curves, failures = _paired(gathered.curves), gathered.failures
+    done: dict[int, CurveAnalysis] = {}
+    capacitances: dict[tuple[str, str], list[CurveAnalysis]] = defaultdict(list)
+    # C-V curves go first, since a diode's I-V methods use its doping and built-in voltage.
+    for count, place in enumerate(sorted(range(len(curves)), key=lambda at: curves[at].kind != "cv"), 1):
+        curve, row = curves[place], gathered.rows[place]
+        capacitance = _capacitance(curve, capacitances.get(device_key(curve), ())) if curve.kind == "iv" else None
+        sign = cast(Polarity, row.polarity) if row.polarity and polarity == "auto" else polarity
+        subject = Subject(curve, {**row.windows, **windows}, sign, capacitance=capacitance)
+        try:
+            done[place] = _with_material_caution(run(place, subject))
+        except Exception as error:
+            if isinstance(error, MemoryError) or (count == len(curves) and not done):
+                raise
+            source = curve.source or curve.device.name or f"curve {place + 1}"
+            failures.append(Failure(source, f"{source}, {curve.name}: {bug_message(error)}"))
+        else:
+            if curve.kind == "cv":
+                capacitances[device_key(curve)].append(done[place])
+        if progress:
+            progress(count, len(curves))
+    places = sorted(done)
+    return dict(zip(places, _with_forward_sweeps_named([done[place] for place in places]), strict=True))
+
+
+def gather_measurements(
+    sources: Sequence[Source],
+    manifest: str | PathLike[str] | None,
+    device: Device,
+    read_options: Mapping[str, Any],
+) -> Gathered:
+    """`gather` without our own tables of results, which often lie beside the data. One that is named is a failure."""
+    gathered = gather(sources, manifest, device, read_options)
+    found = dict.fromkeys([*(item.source for item in gathered.curves), *(item.source for item in gathered.failures)])
+    results = set(filter(is_result, found))
+    named = [os.fspath(source) for source in sources if not isinstance(source, Curve)]
+    failures = [item for item in gathered.failures if item.source not in results]
+    failures += [Failure(source, f"{source}: {NOT_A_MEASUREMENT}") for source in named if source in results]
+    return gathered.keeping(lambda curve: curve.source not in results, failures)
+
+
+def _listed(sources: Any) -> tuple[str | Curve, ...]:
+    # A DataFrame would yield its headings, as if they were files.
+    several = isinstance(sources, Iterable) and not isinstance(sources, str) and not hasattr(sources, "columns")
+    listed = list(sources) if several else [sources]
+    for source in listed:
+        if not isinstance(source, str | PathLike | Curve):
+            raise InputError(
+                f"analyze takes files, folders and curves, not {type(source).__name__}. "
+                "For arrays or a table's columns, give Curve(voltage, current), in V and A."
+            )
+    return tuple(source if isinstance(source, Curve) else os.fspath(source) for source in listed)
+
+
+def _with_forward_sweeps_named(curves: Sequence[CurveAnalysis]) -> tuple[CurveAnalysis, ...]:
+    """A reverse sweep is not told to sweep forward if its diode's forward curve, at its temperature, is here."""
+    forward: dict[tuple[str, str], list[CurveAnalysis]] = defaultdict(list)
+    for item in curves:
+        if item.model is not None:
+            forward[device_key(item.curve)].append(item)
+
+    def named(item: CurveAnalysis) -> CurveAnalysis:
+        if not item.best.notes or not item.best.notes[0].startswith(REVERSE_ONLY):
+            return item
+        own = forward.get(device_key(item.curve), ())
+        other = next((o.curve for o in own if abs(o.temperature_K - item.temperature_K) <= SAME_TEMPERATURE_K), None)
+        if other is None:
+            return item
+        where = other.name if other.source == item.curve.source else PurePath(other.source).name or device_label(other)
+        old, new = item.best.notes[0], f"{REVERSE_ONLY} This diode's forward results are those of {where}."
+
+        def reworded(result: Result) -> Result:
+            return replace(result, notes=tuple(new if note == old else note for note in result.notes))
+
+        methods = {key: reworded(result) for key, result in item.methods.items()}
+        return replace(item, best=reworded(item.best), methods=methods)
+
+    return tuple(map(named, curves))
+
+
+def _paired(curves: list[Curve]) -> list[Curve]:
+    """The curves, named as one diode if they are one unnamed I-V file and one C-V file of the same contact."""
+    files = {(curve.kind, curve.source) for curve in curves}
+    if len(files) != 2 or len({kind for kind, _ in files}) != 2 or len({source for _, source in files if source}) != 2:
+        return curves
+    first = curves[0].device
+    for device in (curve.device for curve in curves):
+        same_size = device.area_cm2 and math.isclose(device.area_cm2, first.area_cm2 or 0.0, rel_tol=0.01)
+        if device.name or not same_size or device.material != first.material:
+            return curves
+    named = Device(name=PurePath(dict(files)["iv"]).stem)
+    note = "The I-V and the C-V file have the same area and material, so they are taken to be of one diode."
+    return [
+        replace(curve, device=curve.device.overridden_by(named, "assumed"), notes=(*curve.notes, note))
+        for curve in curves
+    ]
+
+
+def _capacitance(curve: Curve, candidates: Sequence[CurveAnalysis]) -> Result | None:
+    """The Mott-Schottky result at this curve's temperature: an `ok` one first, then the highest frequency."""
+    kelvin = curve.device.temperature_K
+    usable = []
+    for item in candidates:
+        result, other_K = item.methods.get("mott_schottky"), item.curve.device.temperature_K
+        apart = kelvin is not None and other_K is not None and abs(kelvin - other_K) > SAME_TEMPERATURE_K
+        if result is not None and result.parameters and not apart:
+            hertz = item.curve.frequency_Hz
+            usable.append((result.status is Status.OK, 0.0 if hertz is None else np.nan_to_num(hertz).max(), result))
+    return max(usable, key=lambda entry: entry[:2])[2] if usable else None
+
+
+def _with_material_caution(item: CurveAnalysis) -> CurveAnalysis:
+    """The curve with its material's caution as a warning, if its results use the constant in question."""
+    device = item.curve.device
+    caution = find_material(device.material).caution if device.material else ""
+    uses_richardson = "A*" in caution and device.richardson is None
+    if caution and caution not in item.warnings and (uses_richardson or item.curve.kind == "cv" or device.doping_cm3):
+        return replace(item, warnings=(*item.warnings, caution))
+    return item
+
+
+def with_overview_alone(item: CurveAnalysis) -> CurveAnalysis:
+    methods = {key: replace(result, plots=()) for key, result in item.methods.items()}
+    return replace(item, best=replace(item.best, plots=()), methods=methods)
+
+
+def run_studies(curves: Curves, plots: bool, failures: list[Failure]) -> tuple[dict[str, Result], dict[str, str]]:
+    """Each study's results and their groups' labels. The largest group has the study's plain key."""
+    results: dict[str, Result] = {}
+    labels: dict[str, str] = {}
+    for study in STUDIES:
+        try:
+            groups = sorted(study.groups(curves).items(), key=lambda entry: -len(entry[1]))
+        except Exception as error:
+            failures.append(Failure(study.key, f"{study.key}: {bug_message(error)}"))
+            continue
+        for rank, (label, group) in enumerate(groups):
+            key = f"{study.key}:{label or 'others'}" if study.key in results else study.key
+            try:
+                result = _attempt(study, group)
+            except Exception as error:
+                failures.append(Failure(key, f"{key}: {bug_message(error)}"))
+                continue
+            results[key] = result if plots and rank < MOST_GROUPS_WITH_FIGURES else replace(result, plots=())
+            if label:
+                labels[key] = label
+    return results, labels
+
+
+def _attempt(study: Study, group: Curves) -> Result:
+    try:
+        with np.errstate(all="ignore"):
+            return study.run(group)
+    except NotApplicable as refusal:
+        return not_applicable(str(refusal))
