@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from schottkylab.storage.version import __version__
+
 if TYPE_CHECKING:
     from schottkylab.analysis import analyze
     from schottkylab.analysis.export import write_results
     from schottkylab.analysis.report import write_report
     from schottkylab.measure import measure_cv, measure_iv
     from schottkylab.storage import Curve, Device, InputError, read, write_points
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Curve",

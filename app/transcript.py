@@ -14,9 +14,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import BinaryIO
 
-from schottkylab import __version__
 from schottkylab.instruments.opening import wire_log
 from schottkylab.storage import InputError
+from schottkylab.storage.version import __version__
 
 __all__ = ["save_transcript"]
 

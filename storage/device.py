@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from schottkylab.physics import find_material
+from schottkylab.storage.device_values import DEVICE_VALUES, DeviceValues
 from schottkylab.storage.errors import InputError
 
 _SIZE = ("area_cm2", "diameter_cm")
+_TEXTS = {value.field for value in DEVICE_VALUES.values() if value.unit is None}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Device:
+class Device(DeviceValues):
     """A diode's name, size, temperature and material. None means unknown: nothing is invented.
 
     A diameter gives the area of a round contact. `richardson` (A cm⁻² K⁻²) overrides the material's.
@@ -22,26 +24,11 @@ class Device:
     `origins` says, by field name, where each value came from.
     """
 
-    name: str | None = None
-    area_cm2: float | None = None
-    diameter_cm: float | None = None
-    temperature_K: float | None = None
-    material: str | None = None
-    richardson: float | None = None
-    doping_cm3: float | None = None
-    resistivity_ohm_cm: float | None = None
-    mobility_cm2_per_Vs: float | None = None
-    area_error_percent: float | None = None
-    temperature_error_K: float | None = None
-    richardson_error_percent: float | None = None
-    lead_resistance_ohm: float | None = None
-    interlayer_thickness_cm: float | None = None
-    interlayer_permittivity: float | None = None
     origins: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         for key, value in self.known().items():
-            if key in ("name", "material"):
+            if key in _TEXTS:
                 continue
             if isinstance(value, str) or not 0 < value < math.inf:
                 raise InputError(f"The device's {key} is {value!r}; give a positive number.")
@@ -64,7 +51,7 @@ class Device:
 
     def known(self) -> dict[str, Any]:
         """The values that are set, by field name."""
-        values = ((item.name, getattr(self, item.name)) for item in fields(self) if item.name != "origins")
+        values = ((value.field, getattr(self, value.field)) for value in DEVICE_VALUES.values())
         return {key: value for key, value in values if value is not None}
 
     @property

@@ -11,23 +11,26 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from schottkylab.storage.device import Device
+from schottkylab.storage.device_values import DEVICE_VALUES
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.read_options import READ_OPTIONS, READING_SETTINGS
 from schottkylab.storage.reader import _load
 from schottkylab.storage.tabular.grid import _INVISIBLE, to_number
 from schottkylab.storage.tabular.headings import parse_heading
 from schottkylab.storage.tabular.text import _CODE_PAGES, decode
-from schottkylab.storage.units import DEVICE_OPTIONS, parse_device, parse_windows
+from schottkylab.storage.units import parse_device, parse_windows
 
-READ_OPTIONS = (
-    *(f"{name}_{what}" for name in ("voltage", "current", "capacitance") for what in ("column", "unit")),
-    "sheet",
-)
-COLUMNS = ("file", "curve", *DEVICE_OPTIONS, *READ_OPTIONS, "polarity", "windows")
-_TEXT_COLUMNS = ("file", "curve", "device", "material", *READ_OPTIONS, "polarity", "windows")
+COLUMNS = ("file", "curve", *DEVICE_VALUES, *READING_SETTINGS, "windows")
+_NUMBER_COLUMNS = {name: value for name, value in DEVICE_VALUES.items() if value.unit is not None}
 _COLUMNS = {name: name for name in COLUMNS} | {"window": "windows"}
 _COLUMNS |= {"filename": "file", "file_name": "file", "path": "file", "device_name": "device", "temp": "temperature"}
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|/(.+))")
-_UNIT_ENDINGS = {"cm3": "cm-3", "ohm_cm": "ohm*cm", "cm2_per_vs": "cm2/V/s", "percent": "%"}
+# A column may be headed by the field of Device, such as doping_cm3, or end in another usual unit.
+_UNIT_ENDINGS = {
+    value.field.removeprefix(f"{name}_").lower(): value.unit
+    for name, value in _NUMBER_COLUMNS.items()
+    if value.unit and value.field != name
+}
 _UNIT_ENDINGS |= {unit: unit for unit in ("cm2", "mm2", "um2", "μm2", "cm", "mm", "um", "μm", "k", "c")}
 _MOST_LINES_ABOVE_HEADINGS = 30
 _GUESSED_LETTERS = "The manifest's encoding was guessed. If a device's name looks wrong, save it as CSV UTF-8."
@@ -130,7 +133,7 @@ def parse_manifest(text: str, source: Path) -> Manifest:
 
 
 def _numbers(cells: list[str], columns: list[tuple[str, str]]) -> list[str]:
-    return [cell for (name, _), cell in zip(columns, cells, strict=False) if name and name not in _TEXT_COLUMNS]
+    return [cell for (name, _), cell in zip(columns, cells, strict=False) if name in _NUMBER_COLUMNS]
 
 
 def _table(text: str) -> tuple[str, list[str], list[tuple[int, list[str]]]]:
@@ -197,7 +200,7 @@ def entry_of(path: Path, curve: int | None, cells: Mapping[str, str], origin: st
     options = {name: cells[name] for name in READ_OPTIONS if name in cells}
     if curve is not None and options:
         raise InputError(f"{next(iter(options))} applies to a whole file. Give it in a row that names no curve.")
-    device = parse_device({name: cells[name] for name in DEVICE_OPTIONS if name in cells}, origin)
+    device = parse_device({name: cells[name] for name in DEVICE_VALUES if name in cells}, origin)
     windows = parse_windows(cells.get("windows", "").split(), name="window")
     polarity = cells.get("polarity", "").lower() or None
     return Entry(path, device, options, curve=curve, polarity=polarity, windows=windows, cells=cells)
@@ -205,7 +208,7 @@ def entry_of(path: Path, curve: int | None, cells: Mapping[str, str], origin: st
 
 def _value(cell: str, name: str, unit: str) -> str:
     """The cell's text, with the heading's unit if it has none of its own."""
-    if name in _TEXT_COLUMNS:
+    if name not in _NUMBER_COLUMNS:
         return cell
     cell = unicodedata.normalize("NFKC", cell).removeprefix("'")
     number = to_number(cell)

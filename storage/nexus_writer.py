@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from schottkylab import __version__
 from schottkylab.physics.constants import FloatArray
 from schottkylab.storage.curve import Curve, Flag
 from schottkylab.storage.errors import InputError
 from schottkylab.storage.output import CREATOR, one_line
+from schottkylab.storage.version import __version__
 
 _FORMAT_NAME = "schottkylab-NXiv_temp"
 _MOST_CELLS = 20_000_000

@@ -18,7 +18,6 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from schottkylab import __version__
 from schottkylab.storage.curve import Flag
 from schottkylab.storage.device import Device
 from schottkylab.storage.durable_file import NO_SPACE, DurableFile
@@ -31,6 +30,7 @@ from schottkylab.storage.run_format import (
     UNFINISHED,
     curve_group,
 )
+from schottkylab.storage.version import __version__
 
 # Each kind's columns, with its reading first.
 _COLUMNS = {

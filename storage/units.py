@@ -7,29 +7,12 @@ from functools import cache
 from typing import Any
 
 from schottkylab.storage.device import Device
+from schottkylab.storage.device_values import DEVICE_VALUES, DeviceValue
 from schottkylab.storage.errors import InputError
 
 __all__ = ["DEVICE_OPTIONS", "parse_device", "parse_quantity"]
 
-# Option name: the field of Device, and the unit of a number (None for text).
-_DEVICE_FIELDS = {
-    "device": ("name", None),
-    "area": ("area_cm2", "cm2"),
-    "diameter": ("diameter_cm", "cm"),
-    "temperature": ("temperature_K", "K"),
-    "material": ("material", None),
-    "richardson": ("richardson", "A/cm2/K2"),
-    "doping": ("doping_cm3", "cm-3"),
-    "resistivity": ("resistivity_ohm_cm", "ohm*cm"),
-    "mobility": ("mobility_cm2_per_Vs", "cm2/V/s"),
-    "area_error": ("area_error_percent", "%"),
-    "temperature_error": ("temperature_error_K", "K"),
-    "richardson_error": ("richardson_error_percent", "%"),
-    "lead_resistance": ("lead_resistance_ohm", "ohm"),
-    "interlayer_thickness": ("interlayer_thickness_cm", "cm"),
-    "interlayer_permittivity": ("interlayer_permittivity", ""),
-}
-DEVICE_OPTIONS = tuple(_DEVICE_FIELDS)
+DEVICE_OPTIONS = tuple(DEVICE_VALUES)
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -68,29 +51,15 @@ def parse_device(values: Mapping[str, str | float | None], origin: str) -> Devic
     found: dict[str, Any] = {}
     for spelling, text in values.items():
         option = spelling.replace("-", "_")
-        if option not in _DEVICE_FIELDS:
+        if option not in DEVICE_VALUES:
             raise InputError(f"{option!r} is not a device option. Choose from {', '.join(DEVICE_OPTIONS)}.")
         if text is None or not str(text).strip():
             continue
-        field, unit = _DEVICE_FIELDS[option]
-        if unit is None:
-            found[field] = str(text).strip()
-            continue
-        if option == "diameter" and not _split(text, "mm", option)[1]:
-            raise InputError(f"diameter is {text!r}, with no unit. Give one, as in {text}mm or {text}um.")
-        if option == "interlayer_thickness" and not _split(text, "nm", option)[1]:
-            raise InputError(f"{option} is {text!r}, with no unit. Give one, as in {text}nm.")
-        if unit == "%" and _split(text, unit, option)[1] != "%":
-            raise InputError(f"{option} is {text!r}. Give it as a percentage, such as 5%.")
-        # A difference of one degree Celsius is one kelvin.
-        typed = re.sub(r"(?i)(°|deg)?\s*C\s*$", "K", str(text)) if option == "temperature_error" else text
-        found[field] = parse_quantity(typed, unit, name=option)
-        if found[field] == 0 and option.endswith(("_error", "_resistance")):
-            del found[field]
-            continue
-        if found[field] <= 0:
-            hint = " For degrees Celsius add C, as in -20C." if option == "temperature" else ""
-            raise InputError(f"{option} is {text!r}; it must be above 0 {unit}.{hint}")
+        value = DEVICE_VALUES[option]
+        if value.unit is None:
+            found[value.field] = str(text).strip()
+        elif number := _device_number(value, text, value.unit):
+            found[value.field] = number
     origins = dict.fromkeys(found, origin)
     if "diameter_cm" in found:
         origins["area_cm2"] = origin
@@ -105,11 +74,30 @@ def device_options(device: Device) -> dict[str, str]:
     values = device.known()
     if (diameter_cm := values.get("diameter_cm")) and values["area_cm2"] == math.pi * diameter_cm**2 / 4:
         del values["area_cm2"]
-    return {
-        option: values[name] if unit is None else f"{values[name]!r}".removesuffix(".0") + unit * (unit in ("cm", "%"))
-        for option, (name, unit) in _DEVICE_FIELDS.items()
-        if name in values
-    }
+    return {name: _typed(value, values[value.field]) for name, value in DEVICE_VALUES.items() if value.field in values}
+
+
+def _typed(value: DeviceValue, known: Any) -> str:
+    if value.unit is None:
+        return str(known)
+    return repr(known).removesuffix(".0") + value.unit * bool(value.usual_units or value.unit == "%")
+
+
+def _device_number(value: DeviceValue, text: str | float, unit: str) -> float:
+    """A positive number, or 0 where that means none."""
+    name = value.name
+    if value.usual_units and not _split(text, value.usual_units[0], name)[1]:
+        examples = " or ".join(f"{text}{usual}" for usual in value.usual_units)
+        raise InputError(f"{name} is {text!r}, with no unit. Give one, as in {examples}.")
+    if unit == "%" and _split(text, unit, name)[1] != "%":
+        raise InputError(f"{name} is {text!r}. Give it as a percentage, such as 5%.")
+    # A difference of one degree Celsius is one kelvin.
+    typed = re.sub(r"(?i)(°|deg)?\s*C\s*$", "K", str(text)) if value.is_difference else text
+    number = parse_quantity(typed, unit, name=name)
+    if number < 0 or (number == 0 and not value.zero_is_none):
+        hint = " For degrees Celsius add C, as in -20C." if unit == "K" and not value.is_difference else ""
+        raise InputError(f"{name} is {text!r}; it must be above 0 {unit}.{hint}")
+    return number
 
 
 def parse_windows(texts: Iterable[str], *, name: str) -> dict[str, tuple[float, float]]:

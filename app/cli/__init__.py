@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from schottkylab import __version__
 from schottkylab.cli import analyzing, checking, compensating, exporting, measuring, pinch_off, running, window
 from schottkylab.cli.errors import ErrorReportingGroup
 from schottkylab.cli.streams import protect_streams
+from schottkylab.storage.version import __version__
 
 __all__ = ["app", "main"]
 

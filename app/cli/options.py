@@ -7,38 +7,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from schottkylab.storage.device_values import DEVICE_VALUES
+from schottkylab.storage.read_options import READ_OPTIONS
+
 if TYPE_CHECKING:
     from schottkylab.storage import Device
 
-# A row here adds the option to every command. Its name is a key of `storage.units.parse_device`.
+# The name goes last, as the one that no result depends on.
 DEVICE_OPTIONS = {
-    "area": ("AREA", "Contact area, such as 0.785mm2. A bare number is in cm2."),
-    "diameter": ("LENGTH", "Diameter of a round contact, with its unit, such as 1mm."),
-    "temperature": ("TEMP", "Temperature, such as 25C. A bare number is in K."),
-    "material": ("NAME", "Semiconductor, such as n-Si or p-GaAs. It gives A* and the permittivity."),
-    "richardson": ("NUMBER", "Richardson constant A* in A/(cm2 K2), instead of the material's."),
-    "doping": ("DENSITY", "Doping density, such as 1e16. A bare number is in cm-3."),
-    "resistivity": ("VALUE", "The wafer's resistivity, to check the doping. A bare number is in ohm*cm."),
-    "mobility": ("VALUE", "The majority carriers' mobility, likewise. A bare number is in cm2/V/s."),
-    "area_error": ("PERCENT", "Standard uncertainty of the area, such as 5%."),
-    "temperature_error": ("TEMP", "Standard uncertainty of the temperature, such as 1K."),
-    "richardson_error": ("PERCENT", "Standard uncertainty of A*, such as 20%."),
-    "lead_resistance": ("OHMS", "Resistance of the leads and the instrument, to take out of Rs."),
-    "interlayer_thickness": ("LENGTH", "An interfacial layer's thickness, such as 2nm, for interface states."),
-    "interlayer_permittivity": ("NUMBER", "That layer's relative permittivity, such as 3.9."),
-    "device": ("NAME", "The diode's name, for the report."),
+    value.name: (value.metavar, value.help) for value in sorted(DEVICE_VALUES.values(), key=lambda v: v.field == "name")
 }
-
-# Each name is a keyword of `storage.read`.
-READ_OPTIONS = {
-    "voltage_column": ("COLUMN", "The voltage's column: its heading, or its number from 1."),
-    "current_column": ("COLUMN", "The current's column, likewise."),
-    "capacitance_column": ("COLUMN", "The capacitance's column, likewise."),
-    "voltage_unit": ("UNIT", "The voltage's unit, such as mV."),
-    "current_unit": ("UNIT", "The current's unit, such as mA."),
-    "capacitance_unit": ("UNIT", "The capacitance's unit, such as pF."),
-    "sheet": ("SHEET", "Read only this sheet of a workbook: its name, or its number from 1."),
-}
+_READ_OPTIONS = {name: (option.metavar, option.help) for name, option in READ_OPTIONS.items()}
 
 Command = Callable[..., None]
 
@@ -57,7 +36,7 @@ def with_device_options(command: Command) -> Command:
 
 def with_read_options(command: Command) -> Command:
     """Put the reader's options in the place of a command's `read_options`, and pass it those given."""
-    return _with_options(command, "read_options", READ_OPTIONS, dict)
+    return _with_options(command, "read_options", _READ_OPTIONS, dict)
 
 
 def _with_options(

@@ -5,40 +5,17 @@ import re
 from schottkylab.analysis.report.summary import STATUS_WORDS
 from schottkylab.analysis.result import Result, Status
 from schottkylab.gui.theme import SYMBOLS, Tone
+from schottkylab.storage.device_values import DEVICE_VALUES, Use
+from schottkylab.storage.read_options import READING_SETTINGS
 
-# By the manifest's column: the field's label, and an example.
-DEVICE_FIELDS = {
-    "device": ("Name", "D1"),
-    "diameter": ("Diameter", "1mm"),
-    "area": ("Area", "0.785mm2"),
-    "temperature": ("Temperature", "25C"),
-    "material": ("Material", "n-Si"),
-    "doping": ("Doping", "1e16"),
-    "richardson": ("A*", "112"),
-    "lead_resistance": ("Lead resistance", "0.5ohm"),
-    "area_error": ("Area error", "5%"),
-    "temperature_error": ("Temp. error", "1K"),
-    "richardson_error": ("A* error", "20%"),
-    "resistivity": ("Resistivity", "1ohm*cm"),
-    "mobility": ("Mobility", "1400"),
-    "interlayer_thickness": ("Layer thickness", "2nm"),
-    "interlayer_permittivity": ("Layer εr", "3.9"),
-}
-READING_FIELDS = {
-    "voltage_column": ("Voltage column", "1 or Bias"),
-    "voltage_unit": ("Voltage unit", "mV"),
-    "current_column": ("Current column", "2 or I1"),
-    "current_unit": ("Current unit", "mA"),
-    "capacitance_column": ("Cap. column", "3 or Cp"),
-    "capacitance_unit": ("Cap. unit", "pF"),
-    "sheet": ("Sheet", "1 or Run2"),
-    "polarity": ("Forward bias", "negative"),
-}
+# By the manifest's column, in the order of the form.
+DEVICE_FIELDS = dict(sorted(DEVICE_VALUES.items(), key=lambda item: item[1].use))
+SETTINGS = DEVICE_FIELDS | READING_SETTINGS
 TONES: dict[Status, Tone] = {Status.OK: "ok", Status.DOUBTFUL: "warning", Status.NOT_APPLICABLE: "soft"}
-_LABELS = {name: f"“{label}”" for name, (label, _) in (DEVICE_FIELDS | READING_FIELDS).items()}
+_LABELS = {name: f"“{setting.label}”" for name, setting in SETTINGS.items()}
 _LABELS |= {"address": "“Address”", "visa_library": "“VISA library”", "baud_rate": "“Baud rate”"}
 # These have no field on the Measure tab.
-_ANALYSE_ONLY = {*READING_FIELDS, "resistivity", "mobility", "interlayer_thickness", "interlayer_permittivity"}
+_ANALYSE_ONLY = {*READING_SETTINGS, *(name for name, value in DEVICE_VALUES.items() if value.use is Use.ANALYSIS_ONLY)}
 _OPTION = re.compile(r"(?<![^\s(])--([a-z]+(?:-[a-z]+)*)")
 _REPHRASED = {
     "Give it with --manifest.": "Open it by itself.",

@@ -91,7 +91,7 @@ def test_an_iv_run_is_saved_plotted_and_analysed(bench, model):
     assert with_error(barrier["value"], barrier["stderr"], typeset=True, unit="eV") in shown
     assert "<b>D1" in shown
     assert "Best estimate: ok" in shown
-    assert "“Area error”" in shown
+    assert "“Area uncertainty”" in shown
     assert not any(text in shown for text in ("--", "Incomplete"))
 
 

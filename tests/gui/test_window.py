@@ -139,7 +139,11 @@ def test_text_has_the_contrast_of_wcag_aa(look):
     ("note", "measuring", "shown"),
     [
         ("the area (--area or --diameter)", False, "the area (“Area” or “Diameter”)"),
-        ("give --area-error, --polarity negative.", True, "give “Area error”, “Forward bias” (Analyse tab) negative."),
+        (
+            "give --area-error, --polarity negative.",
+            True,
+            "give “Area uncertainty”, “Forward bias” (Analyse tab) negative.",
+        ),
         ("choose it: --visa-library @ivi.", True, "choose it: “VISA library” @ivi."),
         ("run--area.csv: no such file", False, "run--area.csv: no such file"),
     ],

@@ -3,6 +3,8 @@ from dataclasses import fields
 import pytest
 
 from schottkylab.storage import Device, InputError, RunWriter, parse_device, read
+from schottkylab.storage.device_values import DEVICE_VALUES
+from schottkylab.storage.manifest import parse_manifest
 
 
 def test_wafer_values_and_uncertainties_take_units():
@@ -33,3 +35,10 @@ def test_an_interlayer_needs_the_unit_of_its_thickness():
     assert (device.interlayer_thickness_cm, device.interlayer_permittivity) == (2e-7, 3.9)
     with pytest.raises(InputError, match="as in 2nm"):
         parse_device({"interlayer-thickness": "2"}, "option")
+
+
+def test_a_column_may_be_headed_by_the_field_of_the_device(tmp_path):
+    numbers = [value.field for value in DEVICE_VALUES.values() if value.unit is not None and value.name != "area"]
+    text = f"file,{','.join(numbers)}\na.csv{',2' * len(numbers)}"
+    (entry,) = parse_manifest(text, tmp_path / "manifest.csv").entries
+    assert entry.device == Device(**dict.fromkeys(numbers, 2))

@@ -1,6 +1,6 @@
 """The fields in which the user corrects the device, and how a file is read."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
@@ -19,16 +19,12 @@ from PySide6.QtWidgets import (
 
 from schottkylab.analysis.report.quantities import quantity
 from schottkylab.analysis.report.rounding import number
-from schottkylab.cli.options import DEVICE_OPTIONS, READ_OPTIONS
 from schottkylab.gui.analyse.files import Target
 from schottkylab.gui.text import Label, as_rich, write
 from schottkylab.gui.theme import SYMBOLS
-from schottkylab.gui.wording import DEVICE_FIELDS, READING_FIELDS, for_the_window
+from schottkylab.gui.wording import DEVICE_FIELDS, SETTINGS, for_the_window
 from schottkylab.storage import Device
-from schottkylab.storage.units import _DEVICE_FIELDS
-
-_EXPLANATIONS = {name: text for name, (_, text) in (DEVICE_OPTIONS | READ_OPTIONS).items()}
-_EXPLANATIONS["polarity"] = "The sign of forward bias in the data: positive or negative. If empty, it is found."
+from schottkylab.storage.read_options import READ_OPTIONS, READING_SETTINGS
 
 
 class CorrectionForm(QWidget):
@@ -47,7 +43,7 @@ class CorrectionForm(QWidget):
         self._refused: dict[str, str] = {}
         self.pages = QTabWidget()
         self.pages.addTab(self._page(DEVICE_FIELDS), "Device")
-        self.pages.addTab(self._page(READING_FIELDS), "Columns and units")
+        self.pages.addTab(self._page(READING_SETTINGS), "Columns and units")
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.pages)
@@ -65,8 +61,8 @@ class CorrectionForm(QWidget):
         for name, field in self.fields.items():
             if moved or not (field.isModified() or name in self._refused):
                 write(field, cells.get(name, ""))
-            key = _DEVICE_FIELDS[name][0] if name in _DEVICE_FIELDS else ""
-            example = f"e.g. {(DEVICE_FIELDS | READING_FIELDS)[name][1]}"
+            key = DEVICE_FIELDS[name].field if name in DEVICE_FIELDS else ""
+            example = f"e.g. {SETTINGS[name].example}"
             field.setPlaceholderText(_value_text(key, known[key]) if key in known else example)
             self.share_buttons[name].setVisible(files > 1 or self._has_other_curves(name))
 
@@ -84,16 +80,17 @@ class CorrectionForm(QWidget):
             self._finish(name)
         return [self.fields[name].accessibleName() for name in self._refused]
 
-    def _page(self, fields: Mapping[str, tuple[str, str]]) -> QScrollArea:
+    def _page(self, names: Collection[str]) -> QScrollArea:
         page = QWidget()
         grid = QGridLayout(page)
         grid.setContentsMargins(6, 6, 6, 6)
         grid.setSpacing(4)
-        for row, (name, (label, _)) in enumerate(fields.items()):
+        for row, name in enumerate(names):
+            label = SETTINGS[name].label
             field = self.fields[name] = QLineEdit()
             field.setAccessibleName(label)
             field.setAcceptDrops(False)
-            field.setToolTip(as_rich(for_the_window(_EXPLANATIONS[name])))
+            field.setToolTip(as_rich(SETTINGS[name].help))
             field.editingFinished.connect(partial(self._finish, name))
             share = self.share_buttons[name] = QToolButton()
             share.setText("All")
@@ -104,7 +101,7 @@ class CorrectionForm(QWidget):
             share.clicked.connect(partial(self._share, name))
             for place, widget in enumerate((QLabel(label), field, share)):
                 grid.addWidget(widget, row, place)
-        grid.setRowStretch(len(fields), 1)
+        grid.setRowStretch(len(names), 1)
         scroll = QScrollArea()
         scroll.setWidget(page)
         scroll.setWidgetResizable(True)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from schottkylab.gui.wording import DEVICE_FIELDS
 from schottkylab.physics.materials import MATERIALS
+from schottkylab.storage.device_values import DeviceValue, Use
 
 Section = Literal["connection", "device", "iv", "cv", "limits"]
 
@@ -24,6 +26,18 @@ class Field:
     @property
     def name(self) -> str:
         return f"{self.section}.{self.key}"
+
+
+def _device(value: DeviceValue) -> Field:
+    return Field(
+        "device",
+        value.dataset,
+        value.label + f" ({value.shown_unit})" * bool(value.shown_unit),
+        value.hint or f"such as {value.example}",
+        value.help + " It is recorded, not set." * (value.name == "temperature"),
+        rare=value.use is Use.RARE,
+        suggestions=tuple(MATERIALS) if value.name == "material" else (),
+    )
 
 
 def _sweep(kind: Section, *own: Field) -> tuple[Field, ...]:
@@ -50,17 +64,7 @@ FIELDS = (
     ),
     Field("connection", "visa_library", "VISA library", "automatic", "@ivi, @py or a library's path.", rare=True),
     Field("connection", "baud_rate", "Baud rate", "9600", "For RS-232, as on the front panel.", rare=True),
-    Field("device", "name", "Name", "diode"),
-    Field("device", "diameter", "Diameter", "with its unit, such as 500um", "Give this or the area."),
-    Field("device", "area", "Area (cm²)", "or the diameter", "A barrier height needs the contact's size."),
-    Field("device", "material", "Material", "such as n-Si", suggestions=tuple(MATERIALS)),
-    Field("device", "temperature", "Temperature (K)", "such as 296 or 23C", "It is recorded, not set."),
-    Field("device", "richardson", "A* (A cm⁻² K⁻²)", "the material's", "The Richardson constant.", rare=True),
-    Field("device", "doping", "Doping (cm⁻³)", "unknown", rare=True),
-    Field("device", "lead_resistance", "Lead resistance (Ω)", "0", "The report takes it out of Rs.", rare=True),
-    Field("device", "area_error", "Area error", "such as 5%", rare=True),
-    Field("device", "temperature_error", "Temp. error (K)", "such as 1", "The error of the temperature.", rare=True),
-    Field("device", "richardson_error", "A* error", "such as 10%", rare=True),
+    *(_device(value) for value in DEVICE_FIELDS.values() if value.use is not Use.ANALYSIS_ONLY),
     *_sweep(
         "iv",
         Field("iv", "compliance", "Compliance (A)", "2.5mA", "The current limit."),
