@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import schottkylab
-from schottkylab.analysis import single
+from schottkylab.analysis.pipeline import one_curve
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -35,7 +35,7 @@ def test_the_example_method_reaches_the_report(monkeypatch, tmp_path):
     text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     module = {}
     exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], module)
-    monkeypatch.setattr(single, "METHODS", (*single.METHODS, module["METHOD"]))
+    monkeypatch.setattr(one_curve, "METHODS", (*one_curve.METHODS, module["METHOD"]))
     volts = np.linspace(-0.1, 0.3, 201)
     analysis = schottkylab.analyze(schottkylab.Curve(volts, 1e-8 * np.expm1(volts / 0.04)))
     found = analysis.curves[0].methods["zero_bias"]["zero_bias_resistance_ohm"]

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from schottkylab import __version__
 from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.result import Result, Status
@@ -12,6 +11,7 @@ from schottkylab.analysis.export.latex_text import LETTER_MACRO, latex_text, lat
 from schottkylab.analysis.pipeline.own_files import LATEX_OPENING
 from schottkylab.analysis.report import summary
 from schottkylab.analysis.report.descriptions import describe
+from schottkylab.storage.version import __version__
 
 _MOST_ROWS = 20
 _LONGEST_UNBROKEN_NAME = 22

@@ -6,7 +6,6 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 
-from schottkylab import __version__
 from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 from schottkylab.analysis.core.diode_model import LOG_I0, RATE, SECOND_LOG_I0, SECOND_RATE, SHUNT, DiodeModel
 from schottkylab.analysis.core.rounding import with_error
@@ -14,6 +13,7 @@ from schottkylab.analysis.pipeline.own_files import SPICE_OPENING
 from schottkylab.analysis.report import summary
 from schottkylab.storage import InputError
 from schottkylab.storage.output import distinct, one_line
+from schottkylab.storage.version import __version__
 
 _ZERO_CELSIUS_K = 273.15
 # ngspice's defaults: the conductance that it puts across every junction, the least IS that it accepts,

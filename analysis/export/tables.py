@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from schottkylab import __version__
 from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 from schottkylab.analysis.core.quantities import quantity, rank
 from schottkylab.analysis.core.result import Result
@@ -16,6 +15,7 @@ from schottkylab.analysis.report.command import reproduction
 from schottkylab.storage.csv_writer import spreadsheet_text
 from schottkylab.storage.output import csv_bytes
 from schottkylab.storage.spreadsheet import Cell, Sheet, workbook
+from schottkylab.storage.version import __version__
 
 _CONDITIONS = ("temperature_K", "temperature_assumed", "area_cm2", "simulated")
 _WINDOW = ("window_low_V", "window_high_V", "window_by_hand")

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from schottkylab import __version__
 from schottkylab.analysis.report.page import templates
+from schottkylab.storage.version import __version__
 
 
 def write_calculation(target: Path, **parts: Any) -> Path:

@@ -6,7 +6,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from schottkylab import __version__
 from schottkylab.analysis.core.analysis import Analysis
 from schottkylab.analysis.core.plot import Plot
 from schottkylab.analysis.core.quantities import quantity
@@ -20,6 +19,7 @@ from schottkylab.analysis.report import summary
 from schottkylab.analysis.report.command import reproduction
 from schottkylab.analysis.report.descriptions import describe
 from schottkylab.analysis.report.provenance import provenance, understood
+from schottkylab.storage.version import __version__
 
 if TYPE_CHECKING:
     import jinja2

@@ -107,7 +107,7 @@ def test_empty_folder_is_an_error(tmp_path):
 def test_fault_on_one_curve_does_not_stop_the_rest(folder, monkeypatch):
     sound = many_curves.analyze_subject
     monkeypatch.setattr(
-        batch, "analyze_subject", lambda one: 1 / 0 if one.curve.source.endswith("d2.csv") else sound(one)
+        many_curves, "analyze_subject", lambda one: 1 / 0 if one.curve.source.endswith("d2.csv") else sound(one)
     )
     analysis = analyze(folder, plots=False)
     assert files(analysis) == ["d1.csv", "d10.csv"]
