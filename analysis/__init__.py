@@ -8,13 +8,16 @@ from schottkylab.analysis.export.tables import as_frame
 from schottkylab.analysis.pipeline.many_curves import analyze
 from schottkylab.analysis.pipeline.one_curve import analyze_curve
 from schottkylab.analysis.report.display import as_html, as_text
+from schottkylab.storage.finding import Finding, Severity
 
 __all__ = [
     "Analysis",
     "CurveAnalysis",
+    "Finding",
     "Parameter",
     "PinchOff",
     "Result",
+    "Severity",
     "Status",
     "analyze",
     "analyze_curve",

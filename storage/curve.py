@@ -1,7 +1,7 @@
 """One measured sweep, in memory."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntFlag
 from typing import Any, Literal
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from schottkylab.physics.constants import FloatArray
 from schottkylab.storage.device import Device
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, FindingsField, Severity, having, kept, note, warning
 
 COLUMNS = ("voltage_V", "current_A", "capacitance_F", "conductance_S", "frequency_Hz", "time_s")
 
@@ -28,9 +29,10 @@ class Curve:
     """An I-V or C-V sweep in SI units, as measured: in its own order and with its own signs.
 
     A reading that does not exist is NaN, and its point is flagged. Capacitance and conductance are
-    those of the parallel model (Cp, Gp). `notes` say what the reader understood, and `warnings` what
-    the user should check. `metadata` says how the sweep was measured, in values that JSON can hold.
-    `truth` holds a simulated diode's parameters under the results' names, and is None for a real one.
+    those of the parallel model (Cp, Gp). `notes` say how the file was read, and `warnings` what
+    the user should check: both are the text of `findings`. `metadata` says how the sweep was measured, in
+    values that JSON can hold. `truth` holds a simulated diode's parameters under the results' names, and is
+    None for a real one.
     """
 
     voltage_V: FloatArray
@@ -44,8 +46,8 @@ class Curve:
     device: Device = field(default_factory=Device)
     name: str = ""
     source: str = ""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: FindingsField = FindingsField(note)
+    warnings: FindingsField = FindingsField(warning)
     metadata: Mapping[str, Any] = field(default_factory=dict)
     truth: Mapping[str, float] | None = None
 
@@ -62,6 +64,10 @@ class Curve:
         object.__setattr__(self, "name", self.name or self.kind)
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        return kept(self, "warnings", "notes")
+
+    @property
     def kind(self) -> Literal["iv", "cv"]:
         return "cv" if self.current_A is None else "iv"
 
@@ -74,6 +80,12 @@ class Curve:
 
     def __len__(self) -> int:
         return len(self.voltage_V)
+
+
+def with_findings(curve: Curve, *findings: Finding) -> Curve:
+    """The curve with these among its warnings and notes."""
+    every = (*curve.findings, *findings)
+    return replace(curve, warnings=having(Severity.WARNING, every), notes=having(Severity.NOTE, every))
 
 
 def _as_column(name: str, values: Any, count: int) -> FloatArray:

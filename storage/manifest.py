@@ -13,6 +13,7 @@ from pathlib import Path
 from schottkylab.storage.device import Device
 from schottkylab.storage.device_values import DEVICE_VALUES
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, note
 from schottkylab.storage.read_options import READ_OPTIONS, READING_SETTINGS
 from schottkylab.storage.reader import _load
 from schottkylab.storage.tabular.grid import _INVISIBLE, to_number
@@ -33,7 +34,11 @@ _UNIT_ENDINGS = {
 }
 _UNIT_ENDINGS |= {unit: unit for unit in ("cm2", "mm2", "um2", "μm2", "cm", "mm", "um", "μm", "k", "c")}
 _MOST_LINES_ABOVE_HEADINGS = 30
-_GUESSED_LETTERS = "The manifest's encoding was guessed. If a device's name looks wrong, save it as CSV UTF-8."
+_GUESSED_LETTERS = note(
+    "manifest_encoding_guessed",
+    "The manifest's encoding was guessed.",
+    "If a device's name looks wrong, save it as CSV UTF-8.",
+)
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
 _GROUPED_BY_POINTS = re.compile(r"[1-9]\d{0,2}\.\d{3}(?![\deE])")
 
@@ -60,7 +65,7 @@ class Manifest:
     """The rows in their order, and what the user should know of how they were read."""
 
     entries: tuple[Entry, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
 
 def read_manifest(path: str | os.PathLike[str]) -> Manifest:
@@ -128,8 +133,8 @@ def parse_manifest(text: str, source: Path) -> Manifest:
             entries.append(entry)
     if not entries:
         raise InputError("it lists no file. Put one file on each row under the headings.")
-    notes = [f"These columns of the manifest were not used: {', '.join(ignored)}."] if ignored else []
-    return Manifest(tuple(entries), tuple(notes))
+    unused = note("manifest_columns_unused", f"These columns of the manifest were not used: {', '.join(ignored)}.")
+    return Manifest(tuple(entries), (unused,) if ignored else ())
 
 
 def _numbers(cells: list[str], columns: list[tuple[str, str]]) -> list[str]:

@@ -41,8 +41,8 @@ def nexus_bytes(curves: Sequence[Curve], user: str | None) -> bytes:
             raise InputError(f"{where} holds a C-V curve, and NXiv_temp holds I-V curves only. Write CSV or xlsx.")
         if curve.device.temperature_K is None:
             raise InputError(
-                f"{where} has no temperature, which NXiv_temp needs. Give --temperature, "
-                "or a manifest with a temperature for each file."
+                f"{where} has no temperature, which NXiv_temp needs. Give it, or a manifest with one for each file.",
+                settings=("temperature", "manifest"),
             )
         diodes.setdefault(curve.device.name, []).append(curve)
     content = io.BytesIO()

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from schottkylab.storage.curve import Curve
+from schottkylab.storage.curve import Curve, with_findings
 from schottkylab.storage.device import Device
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import warning
 from schottkylab.storage.run_format import HDF5_SIGNATURE
 from schottkylab.storage.run_reader import read_run
 from schottkylab.storage.tabular.curves import Choices, Context, curves_in
@@ -42,7 +43,7 @@ def read(
 ) -> list[Curve]:
     """Every curve in a run file, a workbook or delimited text, in SI units. The list is never empty.
 
-    Each curve's `notes` say what was understood, and its `warnings` what to check. Where the file is
+    Each curve's `notes` say how it was read, and its `warnings` what to check. Where the file is
     ambiguous, InputError names the option that settles it. A column is a heading, or a number counted
     from 1, and so is `sheet`, which only workbooks heed; without it, all their sheets are read. Columns and
     units do not apply to run files. What `device` knows wins over the file, and its area turns a current
@@ -70,14 +71,14 @@ def read(
         curves = curves_in(split_text(text), choices, Context(source, notes))
         return [_with_doubtful_name(curve) for curve in curves] if notes else curves
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise InputError(f"{source}: {error.message}", settings=error.settings) from None
 
 
 def _with_doubtful_name(curve: Curve) -> Curve:
     if curve.name.isascii():
         return curve
-    warning = "The file's encoding was guessed. If a curve's name looks wrong, save the file as CSV UTF-8."
-    return replace(curve, warnings=(*curve.warnings, warning))
+    remedy = "If a curve's name looks wrong, save the file as CSV UTF-8."
+    return with_findings(curve, warning("encoding_guessed", "The file's encoding was guessed.", remedy))
 
 
 def _by_quantity(*options: _Option | None) -> dict[str, _Option]:

@@ -12,6 +12,7 @@ import numpy as np
 from schottkylab.storage.curve import Curve
 from schottkylab.storage.device import Device
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, warning
 from schottkylab.storage.run_format import (
     DATASETS,
     FORMAT_NAME,
@@ -120,7 +121,7 @@ def _curves(root: Any, source: str, file_bytes: int) -> list[Curve]:
                 )
             )
     if not curves:
-        ending = " ".join(_warnings(run["outcome"], run["message"]))
+        ending = " ".join(found.text() for found in _warnings(run["outcome"], run["message"]))
         raise InputError(f"this run holds no points. {ending}".strip())
     return curves
 
@@ -142,13 +143,19 @@ def _device(sample: Any) -> Device:
     return Device(**values, origins=dict.fromkeys(values, "run file"))
 
 
-def _warnings(outcome: str, message: str) -> tuple[str, ...]:
+def _warnings(outcome: str, message: str) -> tuple[Finding, ...]:
     if outcome == "completed":
         return ()
     if outcome == UNFINISHED:
-        return ("The run was never finished: it is still going, or was killed. Points may be missing.",)
-    reason = f": {message.rstrip('.')}" if message else ""
-    return (f"The run ended early ({outcome}){reason}.",)
+        return (
+            warning(
+                "run_unfinished",
+                "The run was never finished, so points may be missing.",
+                "It is still going, or was killed.",
+            ),
+        )
+    reason = f"The reason: {message.rstrip('.')}." if message else ""
+    return (warning("run_ended_early", f"The run ended early ({outcome}).", reason),)
 
 
 def _attribute(owner: Any, name: str) -> Any:

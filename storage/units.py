@@ -109,7 +109,7 @@ def parse_windows(texts: Iterable[str], *, name: str) -> dict[str, tuple[float, 
         if not method or len(edges) != 2:
             raise InputError(f"{name} {text} is not METHOD=LO:HI. Write it like line=0.1:0.3.")
         if method in windows:
-            raise InputError(f"{name} names {method} twice. Give each method one window.")
+            raise InputError(f"{name} names {method} twice. Give each method one fit range.")
         low, high = (parse_quantity(edge, "V", name=f"{name} {method}") for edge in edges)
         if low >= high:
             raise InputError(f"{name} {text} is empty. Give the lower voltage first.")

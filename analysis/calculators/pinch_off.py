@@ -17,8 +17,10 @@ from schottkylab.analysis.core.subject import ASSUMED_TEMPERATURE_K
 from schottkylab.analysis.report.calculation import write_calculation
 from schottkylab.physics import Patch, fermi_depth, find_material, tung_current
 from schottkylab.storage import Device, InputError
+from schottkylab.storage.finding import Finding, FindingsField, kept, note, warning
 
 _NM_PER_CM = 1e7
+_FOR_CURVES = ("patch_sigma", "patch_density", "area")
 _NAMES = {
     "critical_delta_eV": "Critical Δ (eV)",
     "saddle_barrier_eV": "Barrier at the saddle point (eV)",
@@ -42,9 +44,13 @@ class PinchOff:
     pinched_off: bool
     values: Mapping[str, float]
     inputs: Mapping[str, str | float]
-    notes: tuple[str, ...]
+    notes: FindingsField = FindingsField(note)
     plots: tuple[Plot, ...] = field(repr=False)
     tables: tuple[Table, ...] = field(repr=False)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return kept(self, "notes")
 
     @property
     def verdict(self) -> str:
@@ -66,6 +72,7 @@ class PinchOff:
             "values": dict(self.values),
             "inputs": dict(self.inputs),
             "notes": list(self.notes),
+            "findings": [finding.to_dict() for finding in self.findings],
             "tables": [table.to_dict() for table in self.tables],
         }
 
@@ -78,7 +85,7 @@ class PinchOff:
             Path(path),
             heading="Pinch-off of a patch",
             verdict=self.verdict,
-            notes=self.notes,
+            findings=self.findings,
             inputs=self.inputs,
             summary=self.summary,
             plots=self.plots,
@@ -105,7 +112,9 @@ def analyze_pinch_off(
     there is also a plot of I-V curves as the density varies. Raises `InputError`.
     """
     if device.material is None or device.doping_cm3 is None:
-        raise InputError("Pinch-off needs the material and the doping, such as --material n-Si --doping 1e15.")
+        raise InputError(
+            "Pinch-off needs the material and the doping, such as n-Si and 1e15.", settings=("material", "doping")
+        )
     given = {
         "homogeneous_barrier_eV": barrier_eV,
         "delta_eV": delta_eV,
@@ -120,7 +129,10 @@ def analyze_pinch_off(
         if not 1e-12 < value < 1e20:
             raise InputError(f"{key} is {value:g}; give a positive number of a physical size.")
     if (patch_sigma or patch_density_cm2) and not (patch_sigma and patch_density_cm2 and device.area_cm2):
-        raise InputError("The I-V curves need --patch-sigma, --patch-density and the area. Give all three, or none.")
+        raise InputError(
+            "The I-V curves need the patches' σ, their density and the area. Give all three, or none.",
+            settings=_FOR_CURVES,
+        )
     material, temperature_K = find_material(device.material), device.temperature_K or ASSUMED_TEMPERATURE_K
     if barrier_eV > 2 * material.band_gap_eV or delta_eV > barrier_eV:
         raise InputError(
@@ -152,11 +164,19 @@ def analyze_pinch_off(
     plots, tables = map(list, zip(*_families(patch, depth_eV), strict=True))
     notes = _cautions(patch)
     if device.temperature_K is None:
-        notes.append(f"No temperature was given, so {ASSUMED_TEMPERATURE_K:g} K is assumed.")
+        notes.append(
+            note(
+                "temperature_assumed",
+                f"No temperature was given, so {ASSUMED_TEMPERATURE_K:g} K is assumed.",
+                settings=["temperature"],
+            )
+        )
     if patch_sigma and patch_density_cm2:
         plots.append(_current_plot(patch, device, patch_sigma, patch_density_cm2, series_resistance_ohm, temperature_K))
     else:
-        notes.append("For I-V curves as the patch density varies, give --patch-sigma, --patch-density and the area.")
+        notes.append(
+            note("no_patch_curves", "I-V curves need the patches' σ, their density and the area.", settings=_FOR_CURVES)
+        )
     return PinchOff(
         pinched_off=patch.is_pinched_off,
         values=_values(patch),
@@ -182,20 +202,41 @@ def _values(patch: Patch) -> dict[str, float]:
     }
 
 
-def _cautions(patch: Patch) -> list[str]:
+def _cautions(patch: Patch) -> list[Finding]:
     notes, saddle = [], patch.saddle_point()
     top_eV = saddle[1] if saddle else patch.barrier_eV - patch.delta_eV
     if top_eV <= patch.barrier_eV - patch.bending_at_bias_V or (patch.is_pinched_off and not saddle):
         notes.append(
-            "The patch is so deep that no barrier stands above the bulk's band edge in front of it. It would "
-            "conduct as an ohmic spot, which this model does not describe."
+            warning(
+                "ohmic_patch",
+                "The patch is so deep that it would conduct as an ohmic spot.",
+                "No barrier stands above the bulk's band edge in front of it. This model does not describe that.",
+            )
         )
     elif not patch.is_pinched_off:
-        notes.append("There is no saddle point: the patch conducts as a diode of its own, with the barrier Φ − Δ.")
+        notes.append(
+            note(
+                "no_saddle_point",
+                "There is no saddle point.",
+                "The patch conducts as a diode of its own, with the barrier Φ − Δ.",
+            )
+        )
     if patch.radius_cm > 0.5 * patch.depletion_width_cm:
-        notes.append("The profile is only rough: it assumes a patch much smaller than the depletion width.")
+        notes.append(
+            warning(
+                "patch_too_wide",
+                "The profile is only rough.",
+                "It assumes a patch much smaller than the depletion width.",
+            )
+        )
     if patch.band_bending_V >= patch.barrier_eV:
-        notes.append("The Fermi level lies in the band. Such doping is degenerate, and the current tunnels.")
+        notes.append(
+            warning(
+                "degenerate_doping",
+                "The Fermi level lies in the band.",
+                "Such doping is degenerate, and the current tunnels.",
+            )
+        )
     return notes
 
 

@@ -10,6 +10,8 @@ from schottkylab.analysis.core.plot import Plot
 from schottkylab.analysis.core.printing import Printable
 from schottkylab.analysis.core.result import FitRange, Result
 from schottkylab.storage import Curve, Device
+from schottkylab.storage.finding import Finding, FindingsField, kept, note, warning
+from schottkylab.storage.settings import naming
 
 JSON_SCHEMA = 1
 
@@ -19,7 +21,8 @@ class CurveAnalysis(Printable):
     """Every method's result on one curve, and the estimate to quote.
 
     `temperature_K` is the one used, which may be assumed. `warnings` are what the user should check
-    and `notes` what was understood; both include the reader's. `overview` shows the whole curve.
+    and `notes` how the curve was read: both are the text of `findings`, and include the reader's.
+    `overview` shows the whole curve.
     `model` is the circuit behind an I-V curve's best estimate, leads included, for the exports.
     """
 
@@ -27,10 +30,15 @@ class CurveAnalysis(Printable):
     temperature_K: float
     best: Result
     methods: Mapping[str, Result]
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    warnings: FindingsField = FindingsField(warning)
+    notes: FindingsField = FindingsField(note)
     overview: Plot | None = None
     model: DiodeModel | None = field(default=None, compare=False)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those on the curve itself. Each result has its own."""
+        return kept(self, "warnings", "notes")
 
     def to_dict(self) -> dict[str, Any]:
         curve = self.curve
@@ -45,6 +53,7 @@ class CurveAnalysis(Printable):
             "simulated": curve.truth is not None,
             "notes": [*self.warnings, *self.notes],
             "warnings": list(self.warnings),
+            "findings": [finding.to_dict() for finding in self.findings],
             "best": self.best.to_dict(),
             "methods": {key: result.to_dict() for key, result in self.methods.items()},
         }
@@ -70,10 +79,15 @@ class Request:
 
 @dataclass(frozen=True)
 class Failure:
-    """A file, curve or study that gave no result, and why."""
+    """A file, curve or study that gave no result: why, and the keys of the settings that would help."""
 
     source: str
-    message: str
+    cause: str
+    settings: tuple[str, ...] = ()
+
+    @property
+    def message(self) -> str:
+        return naming(self.cause, self.settings)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -1,20 +1,23 @@
 """What one method or study found."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
 from schottkylab.analysis.core.plot import Plot
 from schottkylab.analysis.core.printing import Printable
+from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.rounding import with_error
+from schottkylab.storage.finding import Finding, FindingsField, Severity, doubt, having, kept, note, refusal
 
 FitRange = tuple[float, float]
+"""The lowest and the highest voltage that a method uses."""
 
 
 class Status(StrEnum):
-    """Whether a result can be published."""
+    """Whether a result, or one of its parameters, can be published."""
 
     OK = "ok"
     DOUBTFUL = "doubtful"
@@ -25,19 +28,21 @@ class Status(StrEnum):
 class Parameter:
     """A value and its standard error.
 
-    `bias` is what the method itself gets wrong on this diode (value − truth), where that is known.
+    `bias` is the method's systematic error on this diode (value − truth), where that is known. `status` is `ok` or
+    `doubtful`; the result that holds the parameter sets it, from the doubts that concern it.
     """
 
     value: float
     stderr: float
     bias: float | None = None
+    status: Status = Status.OK
 
     def __str__(self) -> str:
         return with_error(self.value, self.stderr)
 
-    def to_dict(self) -> dict[str, float]:
-        entry = {"value": float(self.value), "stderr": float(self.stderr)}
-        return entry if self.bias is None else {**entry, "bias": float(self.bias)}
+    def to_dict(self) -> dict[str, Any]:
+        bias = {} if self.bias is None else {"bias": float(self.bias)}
+        return {"value": float(self.value), "stderr": float(self.stderr), **bias, "status": self.status.value}
 
 
 @dataclass(frozen=True)
@@ -57,27 +62,46 @@ class Table:
 class Result(Printable):
     """Numbers, status and plots of one method or study. `result["n"]` is a `Parameter`.
 
-    A parameter that the data cannot give is left out, with a note. Anything but `ok` has a note that
-    says why and what would help, and the first note is the one that decided the status.
-    `window_V` is in forward-positive volts; `window_by_hand` says that the user chose it.
+    A parameter that the data cannot give is left out, with a finding. Anything but `ok` has a finding that
+    says why and what would help: the first. A doubtful result may hold parameters that are `ok`. `notes` takes
+    findings or plain text, and reads as the text of `findings`.
+    `window_V` is the fit range, in forward-positive volts; `window_by_hand` says that the user chose it.
     """
 
     status: Status = Status.OK
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     window_V: FitRange | None = None
     window_by_hand: bool = False
-    notes: tuple[str, ...] = ()
+    notes: FindingsField = FindingsField(note)
     plots: tuple[Plot, ...] = ()
     tables: tuple[Table, ...] = ()
 
     def __post_init__(self) -> None:
         lost = [key for key, item in self.parameters.items() if not math.isfinite(item.value + item.stderr)]
         if lost:
-            kept = {key: item for key, item in self.parameters.items() if key not in lost}
-            object.__setattr__(self, "parameters", kept)
-            object.__setattr__(self, "notes", (*self.notes, f"The data do not fix {', '.join(lost)}."))
-            if not kept:
-                object.__setattr__(self, "status", Status.NOT_APPLICABLE)
+            self._leave_out(lost)
+        doubts = having(Severity.DOUBT, self.findings)
+
+        def judged(key: str, item: Parameter) -> Parameter:
+            is_doubted = any(found.concerns(key) for found in doubts) if doubts else self.status is not Status.OK
+            status = Status.DOUBTFUL if is_doubted else Status.OK
+            return item if item.status is status else replace(item, status=status)
+
+        object.__setattr__(self, "parameters", {key: judged(key, item) for key, item in self.parameters.items()})
+
+    def _leave_out(self, lost: list[str]) -> None:
+        rest = {key: item for key, item in self.parameters.items() if key not in lost}
+        headline = f"The data do not determine: {', '.join(quantity(key).name for key in lost)}."
+        finding = (note if rest else refusal)("undetermined", headline, parameters=lost)
+        object.__setattr__(self, "parameters", rest)
+        object.__setattr__(self, "notes", (*self.findings, finding))
+        if not rest:
+            object.__setattr__(self, "status", Status.NOT_APPLICABLE)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The most severe first."""
+        return kept(self, "notes")
 
     def __getitem__(self, name: str) -> Parameter:
         return self.parameters[name]
@@ -85,22 +109,26 @@ class Result(Printable):
     def __contains__(self, name: str) -> bool:
         return name in self.parameters
 
-    def noting(self, *notes: str) -> "Result":
-        """This result with further notes, and the same status."""
-        return replace(self, notes=(*self.notes, *notes)) if notes else self
+    def noting(self, *notes: Finding | str) -> "Result":
+        """This result with further findings, and the same status. A doubt among them marks its parameters alone."""
+        return replace(self, notes=(*self.findings, *notes)) if notes else self
 
-    def doubting(self, *reasons: str) -> "Result":
+    def doubting(self, *reasons: Finding | str) -> "Result":
         """This result marked doubtful, if there is any reason and it applies at all."""
         if not reasons or self.status is Status.NOT_APPLICABLE:
             return self
-        notes = (*reasons, *self.notes) if self.status is Status.OK else (*self.notes, *reasons)
-        return replace(self, status=Status.DOUBTFUL, notes=notes)
+        findings = self.findings
+        if self.status is Status.DOUBTFUL and not having(Severity.DOUBT, findings):
+            # It was made from plain text, and its first note is the reason.
+            findings = (*map(doubt.of, findings[:1]), *findings[1:])
+        return replace(self, status=Status.DOUBTFUL, notes=(*findings, *map(doubt.of, reasons)))
 
     def to_dict(self) -> dict[str, Any]:
         entry: dict[str, Any] = {
             "status": self.status.value,
             "window_V": None if self.window_V is None else [float(edge) for edge in self.window_V],
             "notes": list(self.notes),
+            "findings": [self._spelled_out(finding).to_dict() for finding in self.findings],
             "parameters": {key: item.to_dict() for key, item in self.parameters.items()},
         }
         if self.window_by_hand:
@@ -109,16 +137,32 @@ class Result(Printable):
             entry["tables"] = [table.to_dict() for table in self.tables]
         return entry
 
+    def _spelled_out(self, finding: Finding) -> Finding:
+        """A doubt lists every parameter that it makes doubtful."""
+        is_general = finding.severity is Severity.DOUBT and not finding.parameters
+        return replace(finding, parameters=tuple(self.parameters)) if is_general else finding
+
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame with a row for each parameter: its value, error, bias, unit and status."""
+        """A pandas DataFrame with a row for each parameter: its value, errors, unit and status."""
         return self._as_frame()
 
 
 class NotApplicable(Exception):
-    """Raised by a method or study that cannot use its data. The message says why and what would help."""
+    """Raised by a method or study that cannot use its data. Its `finding` says why and what would help."""
+
+    def __init__(self, code: str, headline: str, detail: str = "", *, settings: Iterable[str] = ()) -> None:
+        super().__init__(code, headline)
+        self.finding = refusal(code, headline, detail, settings=settings)
+
+    @classmethod
+    def because(cls, finding: Finding) -> "NotApplicable":
+        return cls(finding.code, finding.headline, finding.detail, settings=finding.settings)
+
+    def __str__(self) -> str:
+        return self.finding.text()
 
 
-def not_applicable(reason: str, plots: tuple[Plot, ...] = ()) -> Result:
+def not_applicable(reason: Finding, plots: tuple[Plot, ...] = ()) -> Result:
     return Result(status=Status.NOT_APPLICABLE, notes=(reason,), plots=plots)
 
 

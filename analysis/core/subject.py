@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar
 from schottkylab.analysis.core.result import FitRange, NotApplicable, Result
 from schottkylab.physics import thermal_voltage
 from schottkylab.storage import Curve, Device
+from schottkylab.storage.finding import Finding
 
 ASSUMED_TEMPERATURE_K = 300.0
 Polarity = Literal["auto", "positive", "negative"]
@@ -55,14 +56,14 @@ class Subject:
             try:
                 self._shared[work] = work(self)
             except NotApplicable as refusal:
-                self._shared[work] = NotApplicable(str(refusal))
+                self._shared[work] = refusal.finding
         outcome = self._shared[work]
-        if isinstance(outcome, NotApplicable):
-            raise NotApplicable(str(outcome))
+        if isinstance(outcome, Finding):
+            raise NotApplicable.because(outcome)
         return outcome
 
     def borrow(self, other: "Subject", *works: Callable[["Subject"], Any]) -> None:
-        """Take shared work from a subject that differs only in windows on which that work does not depend."""
+        """Take shared work from a subject that differs only in fit ranges on which that work does not depend."""
         for work in works:
             with suppress(NotApplicable):
                 other.shared(work)
@@ -81,7 +82,7 @@ class Description:
 
 @dataclass(frozen=True)
 class Method:
-    """One way to analyse a curve. `run` gets the user's window, if any, and may raise `NotApplicable`."""
+    """One way to analyse a curve. `run` gets the user's fit range, if any, and may raise `NotApplicable`."""
 
     key: str
     description: Description

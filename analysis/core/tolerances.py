@@ -10,6 +10,13 @@ from schottkylab.analysis.core.rounding import rough
 _RELATIVE = {"n": 0.05, "series_resistance_ohm": 0.20}
 _BARRIER_EV = 0.025
 _NAMES = {"n": "n", "barrier_eV": "the barrier", "series_resistance_ohm": "Rs"}
+BARRIER = ("barrier_eV", "saturation_current_A")
+"""One quantity in two forms: a doubt about either is a doubt about both."""
+
+
+def concerned(name: str) -> tuple[str, ...]:
+    """The parameters that a doubt about n, the barrier or Rs makes doubtful."""
+    return BARRIER if name in BARRIER else (name,)
 
 
 def tolerance(name: str, value: float) -> float:
@@ -24,7 +31,7 @@ def is_well_fixed(name: str, parameter: Parameter) -> bool:
 
 @dataclass(frozen=True)
 class Words:
-    """Names and sizes for the notes. Without an area, what holds for the barrier is said of I₀."""
+    """Names and sizes for the findings. Without an area, what holds for the barrier is said of I₀."""
 
     has_barrier: bool
     thermal_V: float
@@ -41,11 +48,6 @@ class Words:
 
     def direction(self, parameter: str, amount: float) -> str:
         return "high" if (amount > 0) != self._means_i0(parameter) else "low"
-
-    def unaffected(self, parameters: list[str]) -> tuple[str, ...]:
-        """A note for a doubtful result, on the parameters that the doubt does not touch."""
-        names = " or ".join(self.name(parameter) for parameter in parameters)
-        return (f"The doubt does not concern {names}.",) if names else ()
 
     def _means_i0(self, parameter: str) -> bool:
         return parameter == "barrier_eV" and not self.has_barrier

@@ -12,6 +12,7 @@ from schottkylab.analysis.core.straight_part import LEAST_POINTS, fit_halves, fi
 from schottkylab.analysis.core.subject import Polarity
 from schottkylab.physics.constants import FloatArray
 from schottkylab.storage import Curve
+from schottkylab.storage.finding import Finding, doubt, note
 
 # Below this loss D = G/ωC, a series resistance changes C by under 0.1 %.
 _HARMLESS_LOSS = 0.03
@@ -35,8 +36,8 @@ class Branch:
     conductance_S: FloatArray | None
     frequency_Hz: float | None
     series: Parameter | None = None
-    notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
+    doubts: tuple[Finding, ...] = ()
 
     @property
     def depleted(self) -> slice:
@@ -77,8 +78,9 @@ def prepare_branch(curve: Curve, points: NDArray[np.intp], frequency_Hz: float |
     volts, place, repeats = np.unique(np.round(curve.voltage_V[points], 6), return_inverse=True, return_counts=True)
     if volts.size < LEAST_POINTS:
         raise NotApplicable(
-            f"Too few points: {volts.size} different voltages have a positive, unflagged capacitance. "
-            "Measure at least 20, from 0 V to a few volts of reverse bias."
+            "few_points",
+            f"Too few points: {volts.size} voltages have a positive, unflagged capacitance.",
+            "Measure at least 20, from 0 V to a few volts of reverse bias.",
         )
     farads = np.bincount(place, curve.reading[points]) / repeats
     siemens = None
@@ -94,19 +96,23 @@ def prepare_branch(curve: Curve, points: NDArray[np.intp], frequency_Hz: float |
     side = min(corrected, key=lambda key: _unlikeness(corrected[key]))
     branch = corrected[side]
     if side == "negative":
-        note = (
-            "Reverse bias is positive in the data, as for p-type with the contact on the high terminal. Plots and "
-            "windows show it as negative; if that is the wrong side, give --polarity positive."
+        found = note(
+            "reverse_positive",
+            "Reverse bias is positive in the data.",
+            "That is usual for p-type with the contact on the high terminal. Plots and fit ranges show it as "
+            "negative. If that is the wrong side, set the polarity to positive.",
+            settings=["polarity"],
         )
-        branch = replace(branch, notes=(note, *branch.notes))
+        branch = replace(branch, notes=(found, *branch.notes))
     reverse = (volts[place] <= 0) if side == "positive" else (volts[place] >= 0)
     loop = _loop_width(curve.reading[points] / farads[place], reverse & (repeats[place] > 1))
     if loop > _HYSTERESIS:
-        doubt = (
-            f"Passes over the same voltages differ by {loop:.0%} (hysteresis), and were averaged. Slow traps or "
-            "mobile charge do this: measure again with a longer delay."
+        found = doubt(
+            "hysteresis",
+            f"Passes over the same voltages differ by {loop:.0%} (hysteresis).",
+            "They were averaged. Slow traps or mobile charge do this: measure again with a longer delay.",
         )
-        branch = replace(branch, doubts=(*branch.doubts, doubt))
+        branch = replace(branch, doubts=(*branch.doubts, found))
     return branch
 
 
@@ -144,16 +150,24 @@ def _before_breakdown(branch: Branch) -> Branch:
     if count == siemens.size or count < LEAST_POINTS:
         return branch
     kept = slice(first + count)
-    note = f"Beyond −{branch.bias_V[kept][-1]:.3g} V the leakage soars and spoils Cp, so those points were left out."
+    found = note(
+        "leakage_spoils_capacitance",
+        f"The points beyond −{branch.bias_V[kept][-1]:.3g} V were left out.",
+        "There the leakage soars and spoils Cp.",
+    )
     farads = branch.measured_F[kept]
-    return Branch(branch.bias_V[kept], farads, farads, branch.conductance_S[kept], branch.frequency_Hz, notes=(note,))
+    return Branch(branch.bias_V[kept], farads, farads, branch.conductance_S[kept], branch.frequency_Hz, notes=(found,))
 
 
 def _without_series(branch: Branch) -> Branch:
     if branch.conductance_S is None or branch.frequency_Hz is None:
         lacking = "conductance" if branch.conductance_S is None else "frequency"
-        note = f"The curve has no {lacking}, so it is not corrected for series resistance, which raises Vbi."
-        return replace(branch, notes=(*branch.notes, note))
+        found = note(
+            "series_uncorrected",
+            f"The curve has no {lacking}, so C is not corrected for Rs.",
+            "A series resistance raises Vbi.",
+        )
+        return replace(branch, notes=(*branch.notes, found))
     first = int(np.searchsorted(branch.bias_V, _SATURATED_V))
     part = slice(first, None) if branch.bias_V.size - first >= LEAST_POINTS else branch.depleted
     impedance = branch.impedance_ohm[part]
@@ -170,14 +184,18 @@ def _without_series(branch: Branch) -> Branch:
     if series.value > 3 * series.stderr:
         junction_F = branch.behind(series.value)
         change = float(np.max(junction_F[part] / branch.measured_F[part])) - 1
-        note = f"C is corrected by up to {rough(change * 100)} % for a series resistance of {series.value:.3g} Ω."
-        return replace(branch, capacitance_F=junction_F, series=series, notes=(*branch.notes, note))
+        found = note(
+            "series_corrected", f"C is corrected by up to {rough(change * 100)} % for Rs = {series.value:.3g} Ω."
+        )
+        return replace(branch, capacitance_F=junction_F, series=series, notes=(*branch.notes, found))
     largest_ohm = max(series.value, 0.0) + 2 * series.stderr
     if loss > _SERIOUS_LOSS and not np.median(np.abs(branch.behind(largest_ohm) / branch.measured_F - 1)[part]) < 0.02:
-        doubt = (
-            f"The loss is high (G/ωC = {rough(loss)}), and the curve does not tell a series resistance from leakage, "
-            "so C is not corrected. Measure at another frequency: lower for a resistance, higher for leakage."
+        found = doubt(
+            "high_loss",
+            f"The loss is high (G/ωC = {rough(loss)}), and C is not corrected.",
+            "The curve does not tell a series resistance from leakage. Measure at another frequency: lower for a "
+            "resistance, higher for leakage.",
         )
-        return replace(branch, doubts=(doubt,))
-    note = f"The loss (G/ωC = {rough(loss)}) is not that of a series resistance: Cp is used."
-    return replace(branch, notes=(*branch.notes, note))
+        return replace(branch, doubts=(found,))
+    found = note("loss_not_series", f"The loss (G/ωC = {rough(loss)}) is no series resistance's: Cp is used.")
+    return replace(branch, notes=(*branch.notes, found))

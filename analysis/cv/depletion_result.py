@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from schottkylab.analysis.core.doping import fermi_depth_eV, material_of, stated_dopings
+from schottkylab.analysis.core.missing import needing
 from schottkylab.analysis.core.plot import Plot, Series, Span
 from schottkylab.analysis.core.result import FitRange, Parameter, Result, Table
 from schottkylab.analysis.core.rounding import rough
@@ -15,6 +16,7 @@ from schottkylab.analysis.cv.line import DepletionLine, crossing_V, fit_depletio
 from schottkylab.analysis.cv.profile import doping_profile
 from schottkylab.physics.constants import VACUUM_PERMITTIVITY_F_PER_CM
 from schottkylab.physics.depletion import doping_from_slope, intercept_shift
+from schottkylab.storage.finding import Finding, doubt, note
 
 _LARGEST_DOPING_ERROR = 0.03
 _INTERCEPT_TOLERANCE_V = tolerance("barrier_eV", 0.0)
@@ -24,6 +26,8 @@ _LARGEST_SERIES_ERROR = 0.05
 _USUAL_SERIES_OHM = 100.0
 # A wafer's data sheet is seldom closer than this.
 _DOPING_FACTOR = 2.0
+_OF_THE_INTERCEPT = ("built_in_V", "intercept_V", "unweighted_intercept_V", "barrier_eV", "depletion_width_um")
+_OF_THE_SLOPE = ("doping_cm3", "fermi_depth_eV")
 PER_PF2 = 1e-24
 VOLTAGE_LABEL, INVERSE_LABEL = "Voltage (V), forward positive", "1/C² (pF⁻²)"
 
@@ -42,9 +46,13 @@ def depletion_result(subject: Subject, branch: Branch, window_V: FitRange | None
     plain = crossing_V(fit.plain)
     if beyond := abs(plain.value - intercept.value) > max(_INTERCEPT_TOLERANCE_V, 3 * plain.stderr):
         notes.append(
-            f"An unweighted line through all points, as a spreadsheet draws it, meets the axis at "
-            f"{plain.value:.2f} V, not {intercept.value:.2f} V: it follows the far points and misses those near 0 V by "
-            f"{abs(fit.plain.at(fit.bias_V[fit.used])[0] / fit.inverse[fit.used][0] - 1):.0%}."
+            note(
+                "unweighted_line_differs",
+                f"An unweighted line meets the axis at {plain.value:.2f} V, not {intercept.value:.2f} V.",
+                "A spreadsheet draws it through all points. It follows the far ones, and misses those near 0 V by "
+                f"{abs(fit.plain.at(fit.bias_V[fit.used])[0] / fit.inverse[fit.used][0] - 1):.0%}.",
+                parameters=["unweighted_intercept_V"],
+            )
         )
         parameters["unweighted_intercept_V"] = plain
     plots = (_line_plot(branch, fit, beyond), *profile_plots, *_correction_plots(branch)) if subject.with_plots else ()
@@ -56,44 +64,59 @@ def depletion_result(subject: Subject, branch: Branch, window_V: FitRange | None
         plots=plots,
         tables=(_choices_table(subject, fit), *tables),
     )
-    return result.doubting(*doubts, *_loose(fit))
+    return result.doubting(*doubts, *_loose(subject, fit))
 
 
 def _add_series(
-    branch: Branch, fit: DepletionLine, parameters: dict[str, Parameter], notes: list[str], doubts: list[str]
+    branch: Branch, fit: DepletionLine, parameters: dict[str, Parameter], notes: list[Finding], doubts: list[Finding]
 ) -> None:
     """Add Rs where the loss fixes it. Without the loss, say how little of it would matter: the line stays straight."""
     if branch.series is not None and branch.series.stderr <= _LARGEST_SERIES_ERROR * branch.series.value:
         parameters["series_resistance_ohm"] = branch.series
     elif branch.series is not None:
         notes.append(
-            f"Leakage leaves that resistance uncertain by {rough(branch.series.stderr)} Ω, so it is not quoted."
+            note(
+                "series_resistance_unresolved",
+                f"Rs is not quoted: leakage leaves it uncertain by {rough(branch.series.stderr)} Ω.",
+                parameters=["series_resistance_ohm"],
+            )
         )
     elif branch.conductance_S is None and branch.frequency_Hz is not None:
         one_ohm_V = intercept_shift(1.0, frequency_Hz=branch.frequency_Hz, slope_per_F2_V=fit.slope.value)
         harmful_ohm = math.sqrt(_INTERCEPT_TOLERANCE_V / one_ohm_V)
-        (doubts if harmful_ohm < _USUAL_SERIES_OHM else notes).append(
-            f"At this frequency a series resistance of {harmful_ohm:.3g} Ω would raise the built-in voltage by "
-            f"{_INTERCEPT_TOLERANCE_V * 1e3:.0f} mV unseen. Record the conductance too, or use a lower frequency."
+        found = note(
+            "hidden_series_resistance",
+            f"An unseen Rs of {harmful_ohm:.3g} Ω would raise Vbi by {_INTERCEPT_TOLERANCE_V * 1e3:.0f} mV.",
+            "Record the conductance too, or use a lower frequency.",
         )
+        (doubts if harmful_ohm < _USUAL_SERIES_OHM else notes).append(found)
 
 
-def _stray_notes(fit: DepletionLine) -> list[str]:
+def _stray_notes(fit: DepletionLine) -> list[Finding]:
     if fit.doubts:
         return []
     if fit.stray_F is not None:
         cause = "an uncorrected" if fit.stray_F.value > 0 else "an overcorrected"
         return [
-            f"1/C² bends slightly, as {cause} stray capacitance of {rough(abs(fit.stray_F.value) * 1e12)} pF or a "
-            "slope in the doping would make it. The errors allow for that; the meter's open correction would settle it."
+            note(
+                "stray_capacitance",
+                f"1/C² bends slightly, as with {cause} stray capacitance of {rough(abs(fit.stray_F.value) * 1e12)} pF.",
+                "A slope in the doping does this too. The uncertainties allow for it; the meter's open correction "
+                "would settle it.",
+            )
         ]
     # The doping goes as C³/(dC/dV).
     hidden_share = 3 * fit.hidden_stray_F * math.sqrt(fit.line.level)
     if hidden_share < _LARGEST_DOPING_ERROR:
         return []
     return [
-        f"The errors assume the meter's open correction: a stray {rough(fit.hidden_stray_F * 1e12)} pF would not show "
-        f"in this sweep, and would move the doping by {hidden_share:.0%}. A sweep to a higher bias would show it."
+        note(
+            "hidden_stray_capacitance",
+            "The uncertainties assume the meter's open correction.",
+            f"A stray {rough(fit.hidden_stray_F * 1e12)} pF would not show in this sweep, and would move the doping "
+            f"by {hidden_share:.0%}. A sweep to a higher bias would show it.",
+            parameters=["doping_cm3"],
+        )
     ]
 
 
@@ -106,18 +129,24 @@ def _doping_cm3(subject: Subject, slope: float) -> float | None:
 
 
 def _add_semiconductor(
-    subject: Subject, fit: DepletionLine, parameters: dict[str, Parameter], notes: list[str], doubts: list[str]
+    subject: Subject, fit: DepletionLine, parameters: dict[str, Parameter], notes: list[Finding], doubts: list[Finding]
 ) -> tuple[tuple[Table, ...], tuple[Plot, ...]]:
     """Add what needs the material and the area. Returns the doping profile."""
     device, material = subject.device, material_of(subject.device)
     doping_cm3, stated = _doping_cm3(subject, fit.slope.value), stated_dopings(device)
     if material is None or device.area_cm2 is None or doping_cm3 is None:
-        needs = ["the area (--area or --diameter)"] * (not device.area_cm2)
-        needs += ["the material (--material)"] * (not material)
         lacking = "doping or depletion width" if material and stated else "doping, depletion width or barrier height"
-        notes.append(f"No {lacking} without {' and '.join(needs)}.")
+        left_out = ["doping_cm3", "depletion_width_um", *["barrier_eV"] * (not (material and stated))]
+        notes.append(needing("no_doping", lacking, {"area": device.area_cm2, "material": material}, left_out))
         for name, stated_cm3 in list(stated.items())[: bool(material)]:
-            notes.append(f"The barrier uses {name}, taken to be right within a factor of {_DOPING_FACTOR:g}.")
+            notes.append(
+                note(
+                    "stated_doping_used",
+                    f"The barrier uses {name}.",
+                    f"It is taken to be right within a factor of {_DOPING_FACTOR:g}.",
+                    parameters=["barrier_eV"],
+                )
+            )
             _add_barrier(subject, stated_cm3, math.log(_DOPING_FACTOR) / 2, parameters, doubts)
         return (), ()
 
@@ -132,20 +161,28 @@ def _add_semiconductor(
         parameters["depletion_width_um"] = Parameter(width_um, width_um * width_error)
     for name, stated_cm3 in stated.items():
         ratio = doping_cm3 / stated_cm3
-        text = f"The doping from C-V is {ratio:#.3g} times {name}, {stated_cm3:.3g} cm⁻³."
+        headline, value = f"The doping from C-V is {ratio:#.3g} times {name}.", f"That is {stated_cm3:.3g} cm⁻³."
         if 1 / _DOPING_FACTOR < ratio < _DOPING_FACTOR:
-            notes.append(text)
+            notes.append(note("doping_agrees", headline, value, parameters=["doping_cm3"]))
         else:
-            doubts.append(f"{text} Check the area, which enters squared, the capacitance's unit and the wafer's data.")
+            remedy = "Check the area, which enters squared, the capacitance's unit and the wafer's data."
+            doubts.append(doubt("doping_disagrees", headline, f"{value} {remedy}", settings=["area", "doping"]))
     if not stated and not 1e10 < doping_cm3 < 1e21:
-        doubts.append(f"No semiconductor has a doping of {doping_cm3:.2g} cm⁻³. Check the units of area and C.")
+        doubts.append(
+            doubt(
+                "doping_impossible",
+                f"No semiconductor has a doping of {doping_cm3:.2g} cm⁻³.",
+                "Check the units of area and C.",
+                settings=["area", "capacitance_unit"],
+            )
+        )
     return doping_profile(
         fit, doping_cm3, relative_permittivity=material.relative_permittivity, area_cm2=device.area_cm2
     )
 
 
 def _add_barrier(
-    subject: Subject, doping_cm3: float, relative_error: float, parameters: dict[str, Parameter], doubts: list[str]
+    subject: Subject, doping_cm3: float, relative_error: float, parameters: dict[str, Parameter], doubts: list[Finding]
 ) -> None:
     material, built_in = material_of(subject.device), parameters["built_in_V"]
     assert material is not None
@@ -157,25 +194,39 @@ def _add_barrier(
     parameters.update(fermi_depth_eV=fermi, barrier_eV=Parameter(barrier_eV, error_eV))
     if barrier_eV > material.band_gap_eV:
         doubts.append(
-            f"The barrier, {barrier_eV:.2f} eV, exceeds the band gap of {material.name}. An insulating layer, a "
-            "rectifying back contact or stray capacitance moves the intercept: do not quote it as a barrier."
+            doubt(
+                "barrier_above_gap",
+                f"The barrier, {barrier_eV:.2f} eV, exceeds the band gap of {material.name}.",
+                "An insulating layer, a rectifying back contact or stray capacitance moves the intercept: do not "
+                "quote it as a barrier.",
+            )
         )
     if fermi.value < 0:
-        doubts.append("The doping is degenerate, where Vn = kT ln(Nc/N) fails: the barrier comes out too high.")
+        doubts.append(
+            doubt(
+                "degenerate_doping",
+                "The doping is degenerate, so the barrier comes out too high.",
+                "There Vn = kT ln(Nc/N) fails.",
+                parameters=["barrier_eV", "fermi_depth_eV"],
+            )
+        )
 
 
-def _loose(fit: DepletionLine) -> list[str]:
+def _loose(subject: Subject, fit: DepletionLine) -> list[Finding]:
     doubts, slope_error = [], fit.slope.stderr / fit.slope.value
     if fit.intercept_V.value <= 0:
-        doubts.append("The line meets the axis at reverse bias, which no built-in voltage explains. Check the window.")
-    remedy = (
-        "Run the meter's open correction (schottkylab compensate), average longer, and sweep from 0 V to a few volts "
-        "of reverse bias."
-    )
+        headline = "The line meets the axis at reverse bias."
+        detail = "No built-in voltage explains that. Check the fit range."
+        doubts.append(doubt("negative_intercept", headline, detail, settings=["fit_range"]))
+    remedy = "Average longer, sweep from 0 V to a few volts of reverse bias, and run the meter's open correction."
+    # Only a meter that we drive can be compensated from here.
+    settings = ["compensation"] * ("instrument" in subject.curve.metadata)
     if not is_well_fixed("barrier_eV", fit.intercept_V):
-        doubts.append(f"The data fix the built-in voltage only to {fit.intercept_V.stderr * 1e3:.0f} mV. {remedy}")
+        headline = f"The data determine the built-in voltage only to {fit.intercept_V.stderr * 1e3:.0f} mV."
+        doubts.append(doubt("large_uncertainty", headline, remedy, parameters=_OF_THE_INTERCEPT, settings=settings))
     if slope_error > _LARGEST_DOPING_ERROR:
-        doubts.append(f"The data fix the slope of 1/C², and so the doping, only to {slope_error:.1%}. {remedy}")
+        headline = f"The data determine the slope of 1/C², and the doping, only to {slope_error:.1%}."
+        doubts.append(doubt("large_uncertainty", headline, remedy, parameters=_OF_THE_SLOPE, settings=settings))
     return doubts
 
 
@@ -195,7 +246,7 @@ def _line_plot(branch: Branch, fit: DepletionLine, with_plain: bool) -> Plot:
     inverse = PER_PF2 / branch.capacitance_F**2
     # Past flat band Cp may collapse, and 1/C² would then dwarf the rest of the plot.
     unused = ~np.isin(branch.bias_V, used_V) & (inverse <= 1.2 * PER_PF2 * fit.inverse.max())
-    series = [Series("In the window", -used_V, PER_PF2 * fit.inverse[fit.used])]
+    series = [Series("In the fit range", -used_V, PER_PF2 * fit.inverse[fit.used])]
     if unused.any():
         series.append(Series("Not used", -branch.bias_V[unused], inverse[unused], "unused"))
     ends_V = np.array([max(-fit.intercept_V.value, -3 * float(np.ptp(used_V)) - 3), used_V[-1]])
@@ -203,7 +254,9 @@ def _line_plot(branch: Branch, fit: DepletionLine, with_plain: bool) -> Plot:
     if with_plain:
         ends_V = np.array([max(-crossing_V(fit.plain).value, ends_V[0] - 1), fit.bias_V[-1]])
         series.append(Series("Unweighted line", -ends_V, PER_PF2 * fit.plain.at(ends_V), "dashed"))
-    return Plot("Mott-Schottky plot", VOLTAGE_LABEL, INVERSE_LABEL, tuple(series), window=Span("window", *fit.window_V))
+    return Plot(
+        "Mott-Schottky plot", VOLTAGE_LABEL, INVERSE_LABEL, tuple(series), window=Span("fit range", *fit.window_V)
+    )
 
 
 def _correction_plots(branch: Branch) -> tuple[Plot, ...]:

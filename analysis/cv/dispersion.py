@@ -9,6 +9,7 @@ from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.core.straight_part import LEAST_POINTS
 from schottkylab.analysis.cv.branch import by_frequency
 from schottkylab.storage import Curve
+from schottkylab.storage.finding import Finding, doubt
 
 _BUILT_IN_GAP_V = 0.05
 _DOPING_GAP = 0.10
@@ -20,7 +21,7 @@ def is_frequency_sweep(curve: Curve) -> bool:
     return len(groups) > 1 and all(np.unique(curve.voltage_V[at]).size < LEAST_POINTS for at in groups.values())
 
 
-def dispersion_doubts(results: Sequence[Result]) -> list[str]:
+def dispersion_doubts(results: Sequence[Result]) -> list[Finding]:
     """Where Mott-Schottky results at different frequencies disagree by more than their errors."""
     gaps = []
     for key in ("built_in_V", "doping_cm3"):
@@ -39,6 +40,10 @@ def dispersion_doubts(results: Sequence[Result]) -> list[str]:
     if not gaps:
         return []
     return [
-        f"The frequency changes {' and '.join(gaps)}. Traps and interface states add capacitance at low frequency, "
-        "and a series resistance takes it away at high frequency. Quote a range in which the values stay level."
+        doubt(
+            "frequency_dispersion",
+            f"The frequency changes {' and '.join(gaps)}.",
+            "Traps and interface states add capacitance at low frequency, and a series resistance takes it away at "
+            "high frequency. Quote a range in which the values stay level.",
+        )
     ]

@@ -22,6 +22,7 @@ from schottkylab.analysis.core.straight_part import (
 )
 from schottkylab.analysis.cv.branch import Branch
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, doubt, note, refusal
 
 # 1/C² counts as straight if a line follows it to 1 %.
 _STRAIGHT = 0.01
@@ -30,9 +31,9 @@ _LEAST_SHARE = 0.75
 
 @dataclass(frozen=True, eq=False)
 class DepletionLine:
-    """1/C² in F⁻² against reverse bias. `bias_V` and `inverse` hold the depleted side, and `used` the window.
+    """1/C² in F⁻² against reverse bias. `bias_V` and `inverse` hold the depleted side, and `used` the fit range.
 
-    `line` is the one to quote. `plain` is unweighted, through the whole side or a window given by hand.
+    `line` is the one to quote. `plain` is unweighted, through the whole side or a range given by hand.
     `noise` is relative to 1/C². `stray_F` is the capacitance in parallel that would explain a bend, if there
     is one. If not, `hidden_stray_F` is the largest that the noise could hide.
     """
@@ -48,8 +49,8 @@ class DepletionLine:
     intercept_V: Parameter
     stray_F: Parameter | None
     hidden_stray_F: float
-    notes: tuple[str, ...]
-    doubts: tuple[str, ...]
+    notes: tuple[Finding, ...]
+    doubts: tuple[Finding, ...]
 
     @property
     def window_V(self) -> FitRange:
@@ -70,10 +71,11 @@ def fit_depletion(branch: Branch, window_V: FitRange | None) -> DepletionLine:
         side = slice(min(side.start, within(branch.bias_V, -window_V[1], -window_V[0]).start), side.stop)
     bias_V, inverse = branch.bias_V[side], branch.capacitance_F[side] ** -2.0
     if bias_V.size < LEAST_POINTS:
-        raise NotApplicable(_NO_DEPLETION)
+        raise NotApplicable.because(_NO_DEPLETION)
     rough = roughness(bias_V, inverse) / np.median([inverse[:-2], inverse[1:-1], inverse[2:]], axis=0)
     keep, noise = without_spikes(rough, 0.02), scatter(rough)
-    notes = [] if keep.all() else [f"Spikes were left out at {', '.join(f'{0 - u:.3g}' for u in bias_V[~keep])} V."]
+    spikes = ", ".join(f"{0 - volts:.3g}" for volts in bias_V[~keep])
+    notes = [note("spikes", "Spikes were left out.", f"The voltages: {spikes} V.")] if spikes else []
     bias_V, inverse = bias_V[keep], inverse[keep]
     # A meter's error is a share of its reading, so the points near 0 V fix the intercept best.
     weight = inverse**-2.0
@@ -81,7 +83,7 @@ def fit_depletion(branch: Branch, window_V: FitRange | None) -> DepletionLine:
     points = bias_V[used], inverse[used], weight[used]
     line, halves = fit_line(*points), fit_halves(*points)
     if not line.slope > 3 * line.slope_error or line.slope * np.ptp(points[0]) < 1e-3 * line.level:
-        raise NotApplicable(_NO_DEPLETION)
+        raise NotApplicable.because(_NO_DEPLETION)
 
     crossing, near = crossing_V(line), crossing_V(halves[0])
     window_gap_V = beyond_noise(near.value - crossing.value, near.stderr) if halves[0].slope > 0 else crossing.value
@@ -114,9 +116,12 @@ def fit_depletion(branch: Branch, window_V: FitRange | None) -> DepletionLine:
     )
 
 
-_NO_DEPLETION = (
-    "The capacitance does not fall with reverse bias, so there is no depletion layer to measure. The layer may be "
-    "fully depleted, or a cable's capacitance may hide it. Check the contact, --polarity and the open correction."
+_NO_DEPLETION = refusal(
+    "no_depletion",
+    "The capacitance does not fall with reverse bias.",
+    "So there is no depletion layer to measure. The layer may be fully depleted, or a cable's capacitance may "
+    "hide it. Check the contact, the open correction and the polarity.",
+    settings=["polarity"],
 )
 _CAUSES = (
     "Doping that varies with depth, traps, a fully depleted layer or stray capacitance bend it: see the doping profile."
@@ -125,28 +130,37 @@ _CAUSES = (
 
 def _window(
     bias_V: FloatArray, inverse: FloatArray, noise: float, window_V: FitRange | None
-) -> tuple[slice, tuple[str, ...]]:
+) -> tuple[slice, tuple[Finding, ...]]:
     weight = inverse**-2.0
     if window_V is None:
         found = straight_part(bias_V, inverse, weight, noise=noise, tolerance=_STRAIGHT, reach=np.log(inverse))
         if found is None:
-            return slice(0, bias_V.size), (f"1/C² is not a line anywhere, so the values are rough means. {_CAUSES}",)
+            return slice(0, bias_V.size), (
+                doubt("never_straight", "1/C² is not a line anywhere, so the values are rough means.", _CAUSES),
+            )
         near_V, far_V = bias_V[found][[0, -1]]
         if far_V - near_V >= _LEAST_SHARE * np.ptp(bias_V):
             return found, ()
         return found, (
-            f"1/C² is not a line: it is straight only from {0 - far_V:.3g} to {0 - near_V:.3g} V, and the values "
-            f"describe that part alone. {_CAUSES}",
+            doubt(
+                "partly_straight",
+                f"1/C² is not a line: it is straight only from {0 - far_V:.3g} to {0 - near_V:.3g} V.",
+                f"The values describe that part alone. {_CAUSES}",
+            ),
         )
     used = within(bias_V, -window_V[1], -window_V[0])
     count = used.stop - used.start
     if count < LEAST_POINTS:
         raise NotApplicable(
-            f"The window holds {count} points, and the line needs {LEAST_POINTS}. Reverse bias counts as negative: "
-            f"this curve reaches {0 - bias_V[-1]:.3g} V."
+            "fit_range_too_narrow",
+            f"The fit range holds {count} points, and the line needs {LEAST_POINTS}.",
+            f"Reverse bias counts as negative: this curve reaches {0 - bias_V[-1]:.3g} V.",
+            settings=["fit_range"],
         )
     if fit_line(bias_V[used], inverse[used], weight[used]).variance > allowed_variance(noise, _STRAIGHT, count):
-        return used, (f"1/C² is not a line in this window. {_CAUSES}",)
+        return used, (
+            doubt("not_straight_in_range", "1/C² is not a line in this fit range.", _CAUSES, settings=["fit_range"]),
+        )
     return used, ()
 
 

@@ -12,7 +12,7 @@ from schottkylab.analysis.core.plot import Plot
 from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.export.tables import table_csv
 from schottkylab.analysis.pipeline.own_files import FIGURE_STATUS, is_figure_table
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.figures import FIGURE_CREATOR, render_plot
 from schottkylab.storage import InputError
 from schottkylab.storage.output import check_output, distinct, safe_name
@@ -69,7 +69,7 @@ def _drawn(figures: dict[str, _Figure], folder: Path) -> Iterator[tuple[Path, by
         for ending in _PICTURES:
             yield folder / f"{stem}.{ending}", render_plot(figure.plot, file_format=ending, for_print=True)
         yield folder / f"{stem}.csv", _numbers(figure.plot, figure.result)
-        status = [figure.result.status.value, summary.reason(figure.result)]
+        status = [figure.result.status.value, remarks.reason(figure.result)]
         index.append([stem, figure.plot.title, figure.owner, figure.key, *status])
     yield folder / _INDEX, table_csv(index)
 
@@ -87,5 +87,5 @@ def _numbers(plot: Plot, result: Result) -> bytes:
             columns.append([f"{series.label}: name", *series.names])
     for span in filter(None, (plot.window, *plot.regions)):
         columns.append([f"Edges of {span.label}: {plot.x_label}", float(span.low), float(span.high)])
-    columns.append([FIGURE_STATUS, result.status.value, summary.reason(result)])
+    columns.append([FIGURE_STATUS, result.status.value, remarks.reason(result)])
     return table_csv(zip_longest(*columns))

@@ -9,7 +9,7 @@ from schottkylab.analysis.core.result import Result, Status
 from schottkylab.analysis.core.rounding import number, with_error
 from schottkylab.analysis.export.latex_text import LETTER_MACRO, latex_text, latex_unit
 from schottkylab.analysis.pipeline.own_files import LATEX_OPENING
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.descriptions import describe
 from schottkylab.storage.version import __version__
 
@@ -17,7 +17,8 @@ _MOST_ROWS = 20
 _LONGEST_UNBROKEN_NAME = 22
 # LaTeX holds only so many tables back.
 _TABLES_BETWEEN_FLUSHES = 10
-_ERRORS = "Errors are one standard error."
+_ERRORS = "Uncertainties are one standard error."
+_DOUBT_MARK = r"\,$^\dagger$"
 _PREAMBLE = r"""% Compile this file alone, \input it, or copy a table. It needs no package.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\schottkybegin{}\def\schottkyend{}
@@ -50,15 +51,15 @@ def _methods(title: str, item: CurveAnalysis) -> str:
     }
     reasons: list[str] = []
     rows = [
-        [latex_text(name), *(_value(result, key) for key in keys), _window(result), _status(result, reasons)]
+        [latex_text(name), *(_value(result, key) for key in keys), _fit_range(result), _status(result, reasons)]
         for name, result in shown.items()
     ]
     notes = _footnotes(reasons)
     if any(result.window_by_hand for result in shown.values()):
-        notes.append("$^*$Window set by hand.")
+        notes.append("$^*$Fit range set by hand.")
     notes += [latex_text(f"Warning: {text}") for text in item.warnings if text not in reasons]
     caption = f"{title} ({', '.join(summary.curve_facts(item, typeset=True))}), by each method. {_ERRORS}"
-    return _table(caption, ["Method", *map(_heading, keys), "Window (V)", "Status"], rows, notes, last_apart=True)
+    return _table(caption, ["Method", *map(_heading, keys), "Fit range (V)", "Status"], rows, notes, last_apart=True)
 
 
 def _best_estimates(curves: Sequence[CurveAnalysis]) -> Iterator[str]:
@@ -83,13 +84,15 @@ def _studies(analysis: Analysis) -> Iterator[str]:
     for key, members in summary.by_study(analysis).items():
         for _, label, result in members:
             reasons: list[str] = []
-            status = _status(result, reasons)
             rows = [
-                [latex_text(quantity(name).name), _value(result, name), latex_unit(quantity(name).unit), status]
+                [
+                    *(latex_text(quantity(name).name), _value(result, name), latex_unit(quantity(name).unit)),
+                    _status(result, reasons, name),
+                ]
                 for name in summary.ordered_parameters(result)
             ]
             caption = f"{describe(key).title}{f' ({label})' if label else ''}.{simulated} {_ERRORS}"
-            rows = rows or [["--", "--", "", status]]
+            rows = rows or [["--", "--", "", _status(result, reasons)]]
             yield _table(caption, ["Quantity", "Value", "Unit", "Status"], rows, _footnotes(reasons))
 
 
@@ -97,6 +100,8 @@ def _table(
     caption: str, headings: list[str], rows: list[list[str]], notes: list[str], *, last_apart: bool = False
 ) -> str:
     body = [" & ".join(row) + r" \\" for row in rows]
+    if any(cell.endswith(_DOUBT_MARK) for row in rows for cell in row):
+        notes = [r"$^\dagger$Doubtful value.", *notes]
     if last_apart:
         body.insert(-1, r"\hline")
     lines = [
@@ -132,17 +137,20 @@ def _value(result: Result, key: str) -> str:
         return "--"
     text = with_error(result[key].value, result[key].stderr, brief=True, unit=quantity(key).unit)
     digits, _, power = text.replace("±", r"\pm").partition("e")
-    return rf"${digits} \times 10^{{{power}}}$" if power else f"${digits}$"
+    value = rf"${digits} \times 10^{{{power}}}$" if power else f"${digits}$"
+    return value if result[key].status is Status.OK else value + _DOUBT_MARK
 
 
-def _window(result: Result) -> str:
-    return latex_text(summary.window_text(result, typeset=True)) + "$^*$" * result.window_by_hand
+def _fit_range(result: Result) -> str:
+    return latex_text(summary.fit_range_text(result, typeset=True)) + "$^*$" * result.window_by_hand
 
 
-def _status(result: Result, reasons: list[str]) -> str:
-    """The status, with the number of its footnote. A new reason is added to `reasons`."""
-    word = "n/a" if result.status is Status.NOT_APPLICABLE else summary.STATUS_WORDS[result.status]
-    if not (reason := summary.reason(result)):
+def _status(result: Result, reasons: list[str], key: str | None = None) -> str:
+    """The status of the result or of one parameter, with its footnote's number. A new reason joins `reasons`."""
+    status = result.status if key is None else result[key].status
+    word = "n/a" if status is Status.NOT_APPLICABLE else summary.STATUS_WORDS[status]
+    found = (finding.text() for finding in remarks.reasons(result) if key is None or finding.concerns(key))
+    if status is Status.OK or not (reason := next(found, "")):
         return word
     if reason not in reasons:
         reasons.append(reason)

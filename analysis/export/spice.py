@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 from schottkylab.analysis.core.diode_model import LOG_I0, RATE, SECOND_LOG_I0, SECOND_RATE, SHUNT, DiodeModel
-from schottkylab.analysis.core.rounding import with_error
+from schottkylab.analysis.core.result import Status
 from schottkylab.analysis.pipeline.own_files import SPICE_OPENING
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.storage import InputError
 from schottkylab.storage.output import distinct, one_line
 from schottkylab.storage.version import __version__
@@ -32,7 +32,7 @@ def spice_bytes(analysis: Analysis) -> bytes:
     titles = summary.curve_titles(analysis.curves)
     curves = [(title, item) for title, item in zip(titles, analysis.curves, strict=True) if item.curve.kind == "iv"]
     if not any(item.model for _, item in curves):
-        why = f" {curves[0][0]}: {summary.reason(curves[0][1].best)}" if curves else ""
+        why = f" {curves[0][0]}: {remarks.reason(curves[0][1].best)}" if curves else ""
         raise InputError(f"A SPICE model needs a fitted forward I-V curve, and there is none.{why}")
     lines = [f"{SPICE_OPENING} {__version__}"]
     lines += _comment("They hold the DC current only: no capacitance, no breakdown and no growth of reverse leakage.")
@@ -40,7 +40,7 @@ def spice_bytes(analysis: Analysis) -> bytes:
     for name, (title, item) in zip(names, curves, strict=True):
         lines += ["", *_comment(f"Curve: {title} ({', '.join(summary.curve_facts(item))})")]
         if item.model is None:
-            lines += _comment(f"No model: {summary.reason(item.best)}")
+            lines += _comment(f"No model: {remarks.reason(item.best)}")
             continue
         own_ohm = max(item.model.series_resistance_ohm - (item.curve.device.lead_resistance_ohm or 0.0), 0.0)
         lines += [*_status(item), *_card(name, item, item.model, own_ohm), *_subcircuit(name, item.model, own_ohm)]
@@ -50,11 +50,12 @@ def spice_bytes(analysis: Analysis) -> bytes:
 def _status(item: CurveAnalysis) -> Iterator[str]:
     best = item.best
     status = summary.STATUS_WORDS[best.status].upper()
-    yield from _comment(f"Status: {status}. Fitted from {summary.window_text(best)} V, forward positive.")
-    for caution in summary.cautions(item):
-        yield from _comment(f"Warning: {caution}")
+    yield from _comment(f"Status: {status}. Fitted from {summary.fit_range_text(best)} V, forward positive.")
+    for caution in remarks.cautions(item):
+        yield from _comment(f"Warning: {caution.text()}")
     for key in summary.ordered_parameters(best):
-        yield from _comment(f"{key} = {with_error(best[key].value, best[key].stderr)}")
+        doubted = " (doubtful)" * (best[key].status is not Status.OK)
+        yield from _comment(f"{key} = {best[key]}{doubted}")
     if lead_ohm := item.curve.device.lead_resistance_ohm:
         yield from _comment(f"The leads' {lead_ohm:g} ohm are left out. Add them in series to get the measured curve.")
 

@@ -10,7 +10,7 @@ from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 from schottkylab.analysis.core.quantities import quantity, rank
 from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.pipeline.own_files import LEADING_COLUMNS, WORKBOOK_SUBJECT
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.command import reproduction
 from schottkylab.storage.csv_writer import spreadsheet_text
 from schottkylab.storage.output import csv_bytes
@@ -19,6 +19,7 @@ from schottkylab.storage.version import __version__
 
 _CONDITIONS = ("temperature_K", "temperature_assumed", "area_cm2", "simulated")
 _WINDOW = ("window_low_V", "window_high_V", "window_by_hand")
+_ENDINGS = ("", "_stderr", "_bias", "_status")
 _LOOKS = {"ok": "", "doubtful": "doubtful", "not_applicable": "absent", "failed": "absent"}
 
 Row = dict[str, Cell]
@@ -26,7 +27,7 @@ Entry = tuple[Row, Result | None]
 
 
 def results_table(analysis: Analysis) -> tuple[list[str], list[list[Cell]]]:
-    """The columns and the rows. Each value has its standard error beside it, and its status in its row."""
+    """The columns and the rows. Each value has its standard error and its status beside it."""
     return _table([*_curve_entries(analysis.curves), *_study_entries(analysis), *_failure_entries(analysis)])
 
 
@@ -35,7 +36,7 @@ def as_frame(shown: Analysis | CurveAnalysis | Result) -> Any:
     if not isinstance(shown, Result):
         return _data_frame(*results_table(shown if isinstance(shown, Analysis) else Analysis(curves=(shown,))))
     rows = [
-        (key, item.value, item.stderr, item.bias, quantity(key).unit, shown.status.value)
+        (key, item.value, item.stderr, item.bias, quantity(key).unit, item.status.value)
         for key, item in shown.parameters.items()
     ]
     return _data_frame(("parameter", "value", "stderr", "bias", "unit", "status"), rows).set_index("parameter")
@@ -116,7 +117,7 @@ def _parameter_keys(entries: Iterable[Entry]) -> list[str]:
 def _table(entries: Sequence[Entry]) -> tuple[list[str], list[list[Cell]]]:
     rows = [facts if result is None else facts | _cells(result) for facts, result in entries]
     present = set().union(*rows)
-    values = [key + end for key in _parameter_keys(entries) for end in ("", "_stderr", "_bias") if key + end in present]
+    values = [key + end for key in _parameter_keys(entries) for end in _ENDINGS if key + end in present]
     columns = list(dict.fromkeys([*LEADING_COLUMNS, *values, *_WINDOW, *_CONDITIONS, "notes", "warnings"]))
     return columns, [[row.get(column) for column in columns] for row in rows]
 
@@ -144,7 +145,7 @@ def _own_tables(analysis: Analysis) -> Sheet:
     sheet = Sheet("Tables")
     for owner, key, result in summary.every_result(analysis):
         for table in result.tables:
-            status = f"{summary.STATUS_WORDS[result.status]}. {summary.reason(result)}"
+            status = f"{summary.STATUS_WORDS[result.status]}. {remarks.reason(result)}"
             sheet.add([f"{table.title} ({', '.join(filter(None, (owner, key)))})"], "title")
             sheet.add([f"Status: {status}".strip()], _LOOKS[result.status])
             sheet.add(table.columns, "heading")
@@ -157,8 +158,8 @@ def _own_tables(analysis: Analysis) -> Sheet:
 def _key(analysis: Analysis, entries: Sequence[Entry]) -> Sheet:
     sheet = Sheet("Key")
     sheet.add([f"Written by schottkylab {__version__}."], "title")
-    sheet.add(["A shaded row is doubtful: read its notes before you quote a value."], "doubtful")
-    sheet.add(["_stderr is one standard error. _bias is what the method gets wrong on a model of this diode."])
+    sheet.add(["A shaded row is doubtful. _status says which of its values are, and its notes say why."], "doubtful")
+    sheet.add(["_stderr is one standard error. _bias is the method's systematic error on a model of this diode."])
     for shell, command in reproduction(analysis).commands.items():
         sheet.add([f"To repeat the analysis ({shell}): {command}"])
     sheet.add([])

@@ -5,6 +5,7 @@ from schottkylab.analysis.core.subject import Description, Subject
 from schottkylab.analysis.iv.published.method import Estimate, area_remark, published
 from schottkylab.analysis.iv.published.norde_minimum import find_minimum, first_gamma, minima_plot
 from schottkylab.analysis.iv.published.trials import Trials
+from schottkylab.storage.finding import note
 
 
 def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
@@ -35,7 +36,7 @@ def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Est
         values,
         span,
         lambda: (minima_plot("Norde's function for two γ" + area_remark(trials), trials, minima, span),),
-        (f"Uses γ = {gamma} and {gamma + 1}.",),
+        (note("gamma_used", f"Uses γ = {gamma} and {gamma + 1}."),),
     )
 
 

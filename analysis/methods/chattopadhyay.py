@@ -6,6 +6,7 @@ from schottkylab.analysis.core.subject import Description, Subject
 from schottkylab.analysis.iv.published.method import Estimate, area_remark, line_plot, published
 from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 from schottkylab.physics import fermi_depth, find_material
+from schottkylab.storage.finding import note
 
 
 def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
@@ -28,7 +29,13 @@ def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Est
         labels = ("Forward voltage (V)", "ψs + Vn (V)" if depth_V is None else "ψs (V)")
         return (line_plot("Surface potential" + area_remark(trials), labels, points, span, line, margin=3),)
 
-    return Estimate(values, span, plots, (f"The line ends at Vc = {critical_V:.3g} V.",), ignores_series=True)
+    return Estimate(
+        values,
+        span,
+        plots,
+        (note("critical_voltage", f"The line ends at Vc = {critical_V:.3g} V."),),
+        ignores_series=True,
+    )
 
 
 def _fermi_depth_V(subject: Subject) -> float | None:
@@ -43,7 +50,7 @@ METHOD = published(
     "chattopadhyay",
     Description(
         "Chattopadhyay's surface potential",
-        "ψs–V",
+        "Chattopadhyay",
         "The surface potential falls in a line up to a critical voltage: n from its slope, the barrier from its end.",
         "Chattopadhyay, Solid-State Electron. 38, 739 (1995)",
     ),

@@ -33,7 +33,7 @@ def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Est
 
 
 def chosen_estimate(subject: Subject) -> Estimate:
-    """The estimate in the window that the user or the search chose, which `cheung_h` builds on."""
+    """The estimate in the fit range that the user or the search chose, which `cheung_h` builds on."""
     return estimate(subject, subject.shared(prepare_trials), subject.windows.get("cheung"))
 
 

@@ -7,6 +7,7 @@ from schottkylab.analysis.core.subject import Description, Subject
 from schottkylab.analysis.iv.published.method import Estimate, area_remark, line_plot, published
 from schottkylab.analysis.iv.published.trials import MEASURED, Trials
 from schottkylab.analysis.methods.cheung import chosen_estimate
+from schottkylab.storage.finding import note
 
 
 def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
@@ -17,7 +18,12 @@ def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Est
     first = subject.shared(chosen_estimate)
     n, span = first.values["n"], trials.span_of(window_V) if window_V else first.span
     if not n[MEASURED] > 0:
-        raise NotApplicable("H(I) needs the n of Cheung's first function, which is not positive. Change its window.")
+        raise NotApplicable(
+            "cheung_n_not_positive",
+            "H(I) needs the n of Cheung's first function, which is not positive.",
+            "Change that function's fit range.",
+            settings=["fit_range"],
+        )
     height_V = trials.voltage_V - (n * trials.thermal_V)[:, None] * trials.log_ratio
     weight = trials.weights(span, trials.voltage_scatter_V[span] ** -2.0)
     lines = fit_lines(trials.current_A[:, span], height_V[:, span], weight)
@@ -30,14 +36,14 @@ def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Est
         )
 
     values = {"barrier_eV": lines.intercept / n, "series_resistance_ohm": lines.slope}
-    return Estimate(values, span, plots, (f"Uses Cheung's n = {n[MEASURED]:.3f}.",))
+    return Estimate(values, span, plots, (note("cheung_n_used", f"Uses Cheung's n = {n[MEASURED]:.3f}."),))
 
 
 METHOD = published(
     "cheung_h",
     Description(
         "Cheung's H(I)",
-        "H(I)",
+        "Cheung H(I)",
         "H against I is a line: Rs from its slope and the barrier from its intercept, with Cheung's n.",
         "Cheung and Cheung, Appl. Phys. Lett. 49, 85 (1986)",
     ),

@@ -12,7 +12,7 @@ from schottkylab.analysis.iv.fit.diagnosis import automatic_diagnosis, diagnose
 def run(subject: Subject, window_V: FitRange | None) -> Result:
     """Least squares of `physics.thermionic_current`: one diode, Rs and, if the data show one, a shunt.
 
-    The window is the widest in which that model holds. Unlike `best`, it never adds a second diode.
+    The fit range is the widest in which that model holds. Unlike `best`, it never adds a second diode.
     """
     if window_V is None and not subject.shared(automatic_diagnosis).model.has_second_diode:
         by_hand = "best" in subject.windows

@@ -13,7 +13,7 @@ from schottkylab.physics.constants import FloatArray
 def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Estimate:
     """Z = Vt ln{I/(SA*T²[1 − exp(−V/Vt)])} = −Φ + V/n, in V.
 
-    Assumes the `rhoderick` form and no series drop in the window; it then holds below 3Vt too.
+    Assumes the `rhoderick` form and no series drop in the fit range; it then holds below 3Vt too.
     Hernández et al. 2001, as Sönmezoğlu and Akın, equations 23 and 24.
     """
     thermal_V, volts = trials.thermal_V, trials.voltage_V
@@ -66,7 +66,7 @@ METHOD = published(
     "hernandez",
     Description(
         "Hernández's Z function",
-        "Z(V)",
+        "Hernández",
         "Z against V is a line of slope 1/n and intercept −Φ. Plateaus of the local n and Φ mark ways of conduction.",
         "Hernández, Alonso and Peña, J. Phys. D 34, 1157 (2001)",
     ),

@@ -1,21 +1,23 @@
 """The density of interface states against energy, from the ideality factor at each bias."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from schottkylab.analysis.core.diode_model import SHUNT
 from schottkylab.analysis.core.doping import fermi_depth_eV, known_doping, material_of
+from schottkylab.analysis.core.missing import missing_barrier
 from schottkylab.analysis.core.plot import Plot, Series
 from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result, Status, Table
 from schottkylab.analysis.core.straight_part import LEAST_POINTS
 from schottkylab.analysis.core.subject import Description, Method, Subject
 from schottkylab.analysis.core.tolerances import is_well_fixed
-from schottkylab.analysis.iv.best.barrier import missing_barrier_note
 from schottkylab.analysis.iv.best.estimate import Assessment, best_assessment
 from schottkylab.physics import depletion_width
 from schottkylab.physics.constants import VACUUM_PERMITTIVITY_F_PER_CM, FloatArray
 from schottkylab.physics.interface_states import interface_state_density
+from schottkylab.storage.finding import Finding, doubt, note
 
 # The image force and tunnelling alone raise n this far.
 _LEAST_N = 1.05
@@ -33,12 +35,18 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
     """
     assessment = subject.shared(best_assessment)
     fitted = assessment.core["n"]
-    if fitted.value < max(_LEAST_N, 1 + 3 * fitted.stderr):
-        raise NotApplicable(f"n is {fitted.value:.2f}, too near to 1 to show interface states.")
+    if fitted.value < _LEAST_N:
+        raise NotApplicable("n_near_one", f"n is {fitted.value:.2f}, too near to 1 to show interface states.")
+    if fitted.value < 1 + 3 * fitted.stderr:
+        raise NotApplicable("n_too_uncertain", f"n is {fitted}, too uncertain to show interface states.")
     volts, junction_V, n, n_error = _local_ideality(subject, assessment, window_V)
     thickness_cm, permittivity = subject.device.interlayer_thickness_cm, subject.device.interlayer_permittivity
     notes = [
-        "All of n − 1 is put down to interface states. Patches and recombination raise n too: it is an upper limit."
+        note(
+            "interface_states_upper_limit",
+            "The density of interface states is an upper limit.",
+            "All of n − 1 is put down to them, but patches and recombination raise n too.",
+        )
     ]
     if thickness_cm and permittivity:
         key, label = "interface_state_density", "Nss (eV⁻¹ cm⁻²)"
@@ -47,21 +55,36 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
             _depletion(subject, assessment),
         )
         if not depletion_F:
-            notes.append("The depletion layer's share of n is not taken off: that needs the material, area and doping.")
+            notes.append(
+                note(
+                    "depletion_share_kept",
+                    "The depletion layer's share of n is not subtracted.",
+                    "That needs the material, area and doping.",
+                    settings=["material", "area", "doping"],
+                )
+            )
     else:
         key, label = "scaled_interface_state_density", "Nss·δ/εi (eV⁻¹ cm⁻² nm)"
         layer_F, depletion_F = VACUUM_PERMITTIVITY_F_PER_CM / _NM_IN_CM, 0.0
         notes.append(
-            "Nss itself needs the interfacial layer's thickness δ and relative permittivity εi: give "
-            "--interlayer-thickness and --interlayer-permittivity."
+            note(
+                "no_interlayer",
+                "Nss itself needs the interfacial layer's thickness δ and permittivity εi.",
+                parameters=["interface_state_density"],
+                settings=["interlayer_thickness", "interlayer_permittivity"],
+            )
         )
     density = interface_state_density(n, layer_F_per_cm2=layer_F, depletion_F_per_cm2=depletion_F)
     error = interface_state_density(1 + n_error, layer_F_per_cm2=layer_F, depletion_F_per_cm2=0.0)
     mean = float(density.mean())
     if mean <= 0:
-        raise NotApplicable("The layer and the depletion region explain n without any interface states.")
+        raise NotApplicable(
+            "no_interface_states", "The layer and the depletion region explain n without interface states."
+        )
     if subject.emission_A is None:
-        notes.append(f"{missing_barrier_note(subject.device)} So the states are placed by voltage, not by energy.")
+        notes.append(
+            replace(missing_barrier(subject.device), detail="So the states are placed by voltage, not by energy.")
+        )
         place, place_label = junction_V, "Junction voltage (V)"
     else:
         place = assessment.core["barrier_eV"].value - junction_V / n
@@ -84,14 +107,28 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
     return result.doubting(*_doubts(subject, assessment))
 
 
-def _doubts(subject: Subject, assessment: Assessment) -> list[str]:
-    doubts = list(assessment.findings.doubts)
+def _doubts(subject: Subject, assessment: Assessment) -> list[Finding]:
+    doubts = list(assessment.doubts)
     if assessment.diagnosis.model.has_second_diode:
-        doubts.append("A second diode carries part of the current, so n(V) is not that of one interface.")
+        doubts.append(
+            doubt(
+                "second_diode", "A second diode carries part of the current.", "So n(V) is not that of one interface."
+            )
+        )
     if not all(is_well_fixed(name, assessment.core[name]) for name in ("n", "barrier_eV")):
-        doubts.append("n(V) rests on n and I₀, which this curve fixes poorly: see the best estimate's notes.")
+        doubts.append(
+            doubt(
+                "poorly_determined",
+                "n(V) rests on n and I₀, which this curve determines poorly.",
+                "The best estimate's warnings say what would help.",
+            )
+        )
     if "tung" in subject.results and subject.results["tung"].status is Status.OK:
-        doubts.append("Patches explain this curve's n without any interface states: see Tung's fit.")
+        doubts.append(
+            doubt(
+                "patches_explain_n", "Patches explain this curve's n without any interface states.", "See the Tung fit."
+            )
+        )
     return doubts
 
 
@@ -109,7 +146,11 @@ def _local_ideality(
     else:
         used &= (volts >= window_V[0] - 1e-9) & (volts <= window_V[1] + 1e-9)
     if np.count_nonzero(used) < LEAST_POINTS:
-        raise NotApplicable("Too few points lie between 3kT/q and the resistive part to give n(V). Take finer steps.")
+        raise NotApplicable(
+            "few_clear_points",
+            "Too few points lie between 3kT/q and the resistive part.",
+            "Use finer steps to get n(V).",
+        )
     junction_V, diode_A = junction_V[used], diode_A[used]
     ratio = diode_A / max(model.saturation_current_A, 1e-300)
     exponent = np.log1p(ratio) if model.form == "shockley" else np.log(ratio / -np.expm1(-junction_V / thermal_V))
@@ -139,7 +180,7 @@ METHOD = Method(
     "interface_states",
     Description(
         "Interface states",
-        "Nss",
+        "Interface states",
         "The density of interface states against energy, from the ideality factor at each bias.",
         "Card and Rhoderick, J. Phys. D 4, 1589 (1971)",
     ),

@@ -23,6 +23,7 @@ from schottkylab.analysis.iv.best.estimate import best_assessment
 from schottkylab.analysis.iv.curve.cleaning import cleaned
 from schottkylab.analysis.iv.leakage.branch import forward_assessment
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, note
 
 _MOST_REGIONS = 4
 # No further region is added once the lines give the current to 3 %.
@@ -32,7 +33,7 @@ _BENT = 0.08
 
 
 def run(subject: Subject, window_V: FitRange | None) -> Result:
-    """I ∝ V^m in each of up to four regions, or in the one window given. V is the applied voltage."""
+    """I ∝ V^m in each of up to four regions, or in the one fit range given. V is the applied voltage."""
     sweep, forward = cleaned(subject), forward_assessment(subject)
     floor_A = forward.diagnosis.survey.noise.floor_A if forward else sweep.floor_A
     side = (
@@ -43,7 +44,11 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
     volts, amps = sweep.voltage_V[side], sweep.current_A[side] - (forward.diagnosis.model.offset_A if forward else 0)
     clear = amps > 10 * floor_A
     if np.count_nonzero(clear) < 2 * LEAST_POINTS:
-        raise NotApplicable(f"Fewer than {2 * LEAST_POINTS} forward points stand clear of the noise. Take finer steps.")
+        raise NotApplicable(
+            "few_clear_points",
+            f"Fewer than {2 * LEAST_POINTS} forward points stand clear of the noise.",
+            "Use finer steps.",
+        )
     x, y = np.log(volts[clear]), np.log(amps[clear])
     rough = roughness(x, y)
     keep = without_spikes(rough, 0.1)
@@ -65,18 +70,26 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
     if subject.with_plots:
         measured = Series("Measured", volts, np.exp(y))
         plots = (Plot("log I against log V", "Forward voltage (V)", "Current (A)", (measured, *series), "log", "log"),)
-    explained = forward is not None and not forward.findings.doubts
-    note = (
-        "A diode with a series resistance explains this curve, and its slope passes through 2 on the way from the "
-        "exponential to the resistive part. These slopes are therefore no evidence of space-charge-limited current."
+    explained = forward is not None and not forward.doubts
+    meaning = (
+        note(
+            "slopes_of_a_diode",
+            "These slopes are no evidence of space-charge-limited current.",
+            "A diode with a series resistance explains this curve, and its slope passes through 2 on the way from "
+            "the exponential to the resistive part.",
+        )
         if explained
-        else "A slope only suggests a mechanism. Space-charge-limited current must also scale with the thickness."
+        else note(
+            "slopes_only_suggest",
+            "A slope only suggests a mechanism.",
+            "Space-charge-limited current must also scale with the thickness.",
+        )
     )
     result = Result(
         parameters={f"region_{place}_slope": slope for place, slope in enumerate(slopes, 1)},
         window_V=(float(volts[0]), float(volts[-1])),
         window_by_hand=window_V is not None,
-        notes=(note,),
+        notes=(meaning,),
         plots=plots,
         tables=(Table("Regions", ("Region", "From (V)", "To (V)", "m", "Standard error", "Looks like"), tuple(rows)),),
     )
@@ -115,12 +128,12 @@ def _kind(slope: Parameter) -> str:
     )
 
 
-def _curve_doubts(subject: Subject) -> list[str]:
-    """Any curve has slopes. They are a diode's only if the curve is that of one diode, soundly measured."""
+def _curve_doubts(subject: Subject) -> tuple[Finding, ...]:
+    """Any curve has slopes. They are a diode's only if the curve is that of one diode, well measured."""
     try:
-        return subject.shared(best_assessment).findings.doubts
-    except NotApplicable as refusal:
-        return [*cleaned(subject).doubts, str(refusal)]
+        return subject.shared(best_assessment).doubts
+    except NotApplicable as refused:
+        return (*cleaned(subject).doubts, refused.finding)
 
 
 METHOD = Method(

@@ -5,18 +5,20 @@ from schottkylab.analysis.core.subject import Description, Method, Subject
 from schottkylab.analysis.cv.branch import by_frequency, frequency_text, prepare_branch
 from schottkylab.analysis.cv.depletion_result import depletion_result
 from schottkylab.analysis.cv.dispersion import dispersion_doubts, is_frequency_sweep
+from schottkylab.storage.finding import note
 
 
 def run(subject: Subject, window_V: FitRange | None) -> Result:
     """1/C² = 2(Vbi − Vt − V)/(qεNS²), and Φ = Vbi + Vn in eV. Soylu et al. 2011, equations 1 to 3.
 
-    Of several frequencies it takes the highest that gives a sound line, as the fewest traps follow that one.
+    Of several frequencies it takes the highest that gives an `ok` line, as the fewest traps follow that one.
     """
     curve = subject.curve
     if is_frequency_sweep(curve):
         raise NotApplicable(
-            "This curve sweeps the frequency, not the voltage: see the frequency study. For the doping and the "
-            "barrier, sweep the reverse bias at one frequency."
+            "frequency_sweep",
+            "This curve sweeps the frequency, not the voltage.",
+            "See the frequency study. For the doping and the barrier, sweep the reverse bias at one frequency.",
         )
     groups = by_frequency(curve)
     results, refusals = {}, []
@@ -24,17 +26,19 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
         try:
             branch = prepare_branch(curve, groups[hertz], hertz, subject.polarity)
             results[hertz or 0.0] = depletion_result(subject, branch, window_V)
-        except NotApplicable as refusal:
-            refusals.append(refusal)
+        except NotApplicable as refused:
+            refusals.append(refused)
     if not results:
         raise refusals[0]
     chosen = max(results, key=lambda hertz: (results[hertz].status is Status.OK, hertz))
     result = results[chosen]
     if left_out := len(curve) - sum(points.size for points in groups.values()):
-        result = result.noting(f"{left_out} points that are flagged or have no positive capacitance were left out.")
+        result = result.noting(
+            note("flagged_points", f"{left_out} points, flagged or without a positive capacitance, were left out.")
+        )
     if len(groups) > 1:
-        note = f"The values are those at {frequency_text(chosen)}, of {len(groups)} frequencies."
-        result = result.noting(note).doubting(*dispersion_doubts(list(results.values())))
+        headline = f"The values are those at {frequency_text(chosen)}, of {len(groups)} frequencies."
+        result = result.noting(note("frequency_used", headline)).doubting(*dispersion_doubts(list(results.values())))
     return result
 
 
@@ -42,7 +46,7 @@ METHOD = Method(
     "mott_schottky",
     Description(
         "Mott-Schottky plot",
-        "C-V",
+        "Mott-Schottky",
         "The doping from the slope of 1/C² against V, and the built-in voltage and the barrier from its intercept.",
         "Soylu, Yakuphanoglu and Farooq (2011), equations 1 to 3",
     ),

@@ -5,6 +5,7 @@ from schottkylab.analysis.core.subject import Description, Subject
 from schottkylab.analysis.iv.published.method import Estimate, area_remark, published
 from schottkylab.analysis.iv.published.norde_minimum import find_minimum, first_gamma, minima_plot
 from schottkylab.analysis.iv.published.trials import Trials
+from schottkylab.storage.finding import note
 
 _BARRIER_CAUSE = "Norde's barrier formula is exact only for n = 1 and γ = 2"
 
@@ -25,7 +26,7 @@ def estimate(subject: Subject, trials: Trials, window_V: FitRange | None) -> Est
         values,
         minimum.span,
         lambda: (minima_plot("Norde's function" + area_remark(trials), trials, [minimum], minimum.span),),
-        (f"Uses γ = {gamma} and the best fit's n = {n:.3f}.",),
+        (note("gamma_used", f"Uses γ = {gamma} and the best fit's n = {n:.3f}."),),
         {"barrier_eV": _BARRIER_CAUSE} if n > 1.01 else {},
     )
 

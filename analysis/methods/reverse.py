@@ -1,10 +1,13 @@
 """The barrier from the reverse branch's image-force plot, and what the leakage looks like."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from schottkylab.analysis.core.doping import fermi_depth_eV, known_doping, material_of
+from schottkylab.analysis.core.missing import missing_barrier
 from schottkylab.analysis.core.plot import Plot, Series, Span
 from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result
 from schottkylab.analysis.core.rounding import rough
@@ -19,18 +22,20 @@ from schottkylab.analysis.core.straight_part import (
 )
 from schottkylab.analysis.core.subject import Description, Method, Subject
 from schottkylab.analysis.core.tolerances import is_well_fixed
-from schottkylab.analysis.iv.best.barrier import missing_barrier_note
 from schottkylab.analysis.iv.curve.cleaning import cleaned
 from schottkylab.analysis.iv.leakage.branch import ReverseBranch, rectification, reverse_branch
 from schottkylab.analysis.iv.leakage.mechanism import FOLLOWS, identify
 from schottkylab.physics.constants import FloatArray
 from schottkylab.physics.image_force import image_force_coefficient
+from schottkylab.storage.finding import Finding, doubt, note
 
 _TYPICAL_BUILT_IN = Parameter(0.5, 0.3)
 _LEAST_RECTIFICATION = 3.0
 # The reverse line at 0 V and the forward I₀ are one current, if both flow over one barrier.
 _SAME_CURRENT_FACTOR = 3.0
 _RIVAL_GAP_EV = 0.02
+# The rectification ratio is read off the curve, and holds whatever carries the current.
+_OF_THE_PLOT = ("barrier_eV", "image_force_slope", "shunt_resistance_ohm")
 
 
 def run(subject: Subject, window_V: FitRange | None) -> Result:
@@ -72,35 +77,63 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
     if mechanism.shunt_ohm:
         parameters["shunt_resistance_ohm"] = mechanism.shunt_ohm
     if subject.emission_A is None:
-        notes.append(missing_barrier_note(subject.device))
+        notes.append(missing_barrier(subject.device))
     else:
         barrier_eV = thermal_V * (math.log(subject.emission_A) - line.intercept)
         error_eV = math.hypot(thermal_V * log_error, rival_eV / 2, _device_error_eV(subject, barrier_eV))
         parameters["barrier_eV"] = Parameter(barrier_eV, error_eV)
     if ratio := rectification(subject, branch):
         parameters["rectification_ratio"] = ratio[0]
-        notes.append(f"The rectification ratio is taken at ±{ratio[1]:.3g} V.")
+        notes.append(
+            note(
+                "rectification_voltage",
+                f"The rectification ratio is taken at ±{ratio[1]:.3g} V.",
+                parameters=["rectification_ratio"],
+            )
+        )
         if ratio[0].value < _LEAST_RECTIFICATION:
-            doubts.append("The contact hardly rectifies, so this is not the reverse current of one barrier.")
+            doubts.append(
+                doubt(
+                    "hardly_rectifying",
+                    "The contact hardly rectifies.",
+                    "So this is not the reverse current of one barrier.",
+                )
+            )
 
     if mechanism.thermionic:
-        notes.insert(0, mechanism.text)
+        notes.insert(0, mechanism.finding)
     else:
-        doubts.append(mechanism.text + " Do not quote the barrier from this plot." * ("barrier_eV" in parameters))
-    doubts += [doubt for doubt in _against_forward(branch, line, built_in.value - thermal_V) if doubt not in doubts]
+        advice = "Do not quote the barrier from this plot. " * ("barrier_eV" in parameters)
+        detail = f"{advice}{mechanism.finding.detail}".strip()
+        doubts.append(replace(mechanism.finding, detail=detail, parameters=_OF_THE_PLOT))
+    doubts += _against_forward(branch, line, built_in.value - thermal_V)
     if rival_eV > _RIVAL_GAP_EV:
         doubts.append(
-            f"A weak shunt without any lowering fits as well, and puts the barrier {rival_eV * 1e3:.0f} meV lower. "
-            "Sweep further into reverse bias to tell the two apart."
+            doubt(
+                "shunt_fits_as_well",
+                f"A weak shunt fits as well, and gives a barrier {rival_eV * 1e3:.0f} meV lower.",
+                "Sweep further into reverse bias to tell it from image-force lowering.",
+                parameters=_OF_THE_PLOT,
+            )
         )
     if not doubts and not is_well_fixed("barrier_eV", Parameter(0.0, thermal_V * log_error)):
         doubts.append(
-            f"The reverse line fixes the barrier only to {thermal_V * log_error * 1e3:.0f} meV. Zero the meter, "
-            "sweep further into reverse bias with a longer integration time, and add a C-V curve."
+            doubt(
+                "large_uncertainty",
+                f"The reverse line determines the barrier only to {thermal_V * log_error * 1e3:.0f} meV.",
+                "Zero the meter, sweep further into reverse bias with a longer integration time, and add a C-V curve.",
+                parameters=_OF_THE_PLOT,
+            )
         )
     near_V, far_V = float(branch.bias_V[used.start]), float(branch.bias_V[used.stop - 1])
     if window_V is None and used.stop < root.size:
-        notes.append(f"Beyond −{far_V:.3g} V the current leaves the line: another path, or breakdown, sets in.")
+        notes.append(
+            note(
+                "reverse_leaves_line",
+                f"Beyond −{far_V:.3g} V the current leaves the line.",
+                "Another path, or breakdown, sets in.",
+            )
+        )
     result = Result(
         parameters=parameters,
         window_V=(-far_V, -near_V),
@@ -112,20 +145,27 @@ def run(subject: Subject, window_V: FitRange | None) -> Result:
     return result.doubting(*doubts)
 
 
-def _built_in(subject: Subject, branch: ReverseBranch, doping_cm3: float | None) -> tuple[Parameter, str]:
+def _built_in(subject: Subject, branch: ReverseBranch, doping_cm3: float | None) -> tuple[Parameter, Finding]:
     """The best built-in voltage at hand, and a note on where it is from."""
     least_V, measured, material = 2 * subject.thermal_V, subject.capacitance, material_of(subject.device)
     if measured is not None and "built_in_V" in measured:
         found = measured["built_in_V"]
         if least_V < found.value < (material.band_gap_eV if material else math.inf):
-            return found, f"The built-in voltage, {found.value:.3f} V, is from this diode's C-V curve."
+            return found, note(
+                "built_in_from_cv", f"The built-in voltage, {found.value:.3f} V, is from this diode's C-V curve."
+            )
     if material and doping_cm3 and subject.emission_A and branch.forward:
         volts = branch.forward.core["barrier_eV"].value - fermi_depth_eV(material, doping_cm3, subject.temperature_K)
         if volts > least_V:
-            return Parameter(volts, 0.05), f"The built-in voltage, {volts:.2f} V, is the forward barrier less Vn."
+            return Parameter(volts, 0.05), note(
+                "built_in_from_forward", f"The built-in voltage, {volts:.2f} V, is the forward barrier less Vn."
+            )
     return _TYPICAL_BUILT_IN, (
-        "The built-in voltage is not known: the plot takes 0.5 V, and the errors allow 0.3 V either way. "
-        "A C-V curve of this diode would fix it."
+        note(
+            "built_in_assumed",
+            "The built-in voltage is not known: the plot takes 0.5 V.",
+            "The uncertainties allow 0.3 V either way. A C-V curve of this diode would give it.",
+        )
     )
 
 
@@ -134,8 +174,10 @@ def _window(branch: ReverseBranch, root: FloatArray, window_V: FitRange | None) 
         used = within(branch.bias_V, -window_V[1], -window_V[0])
         if used.stop - used.start < LEAST_POINTS:
             raise NotApplicable(
-                f"The window holds fewer than {LEAST_POINTS} usable points. Reverse bias counts as negative: "
-                f"choose from −{branch.bias_V[-1]:.3g} to −{branch.bias_V[0]:.3g} V."
+                "fit_range_too_narrow",
+                f"The fit range holds fewer than {LEAST_POINTS} usable points.",
+                f"Reverse bias counts as negative: choose from −{branch.bias_V[-1]:.3g} to −{branch.bias_V[0]:.3g} V.",
+                settings=["fit_range"],
             )
         return used
     ones = np.ones(root.size)
@@ -167,30 +209,42 @@ def _doping_error(subject: Subject) -> float:
     return 0.1
 
 
-def _against_forward(branch: ReverseBranch, line: Line, zero_bias_bending_V: float) -> list[str]:
+def _against_forward(branch: ReverseBranch, line: Line, zero_bias_bending_V: float) -> Sequence[Finding]:
     if branch.forward is None:
-        return ["No forward branch confirms that this current flows over the barrier. Sweep both ways in one run."]
+        return [
+            doubt(
+                "no_forward_branch",
+                "No forward branch confirms that this current flows over the barrier.",
+                "Sweep both ways in one run.",
+                parameters=_OF_THE_PLOT,
+            )
+        ]
     log_ratio = line.intercept + line.slope * zero_bias_bending_V**0.25
     log_ratio -= math.log(max(branch.forward.diagnosis.model.saturation_current_A, 1e-300))
     if abs(log_ratio) < math.log(_SAME_CURRENT_FACTOR):
         # Agreement with a forward branch that is not one diode's confirms nothing.
-        return branch.forward.findings.doubts
+        return branch.forward.doubts
     return [
-        f"At 0 V the reverse line gives {rough(math.exp(min(log_ratio, 200)))} times the forward saturation current, "
-        "so the two branches do not flow over the same barrier. Leakage, light or an offset may rule the reverse one."
+        doubt(
+            "branches_disagree",
+            f"The reverse line gives {rough(math.exp(min(log_ratio, 200)))} times the forward saturation current.",
+            "So the two branches do not flow over the same barrier. Leakage, light or an offset may dominate the "
+            "reverse one.",
+            parameters=_OF_THE_PLOT,
+        )
     ]
 
 
 def _plots(branch: ReverseBranch, root: FloatArray, used: slice, line: Line, theory: float | None) -> tuple[Plot, ...]:
     volts, ends = -branch.bias_V, root[used][[0, -1]]
-    series = [Series("In the window", root[used], branch.log_current[used], voltage_V=volts[used])]
+    series = [Series("In the fit range", root[used], branch.log_current[used], voltage_V=volts[used])]
     unused = np.r_[: used.start, used.stop : root.size]
     if unused.size:
         series.append(Series("Not used", root[unused], branch.log_current[unused], "unused", volts[unused]))
     series.append(Series("Line", ends, line.at(ends), "line"))
     if theory:
         series.append(Series("Image force alone", ends, line.at(ends)[0] + theory * (ends - ends[0]), "dashed"))
-    label, window = "(Vbi − kT/q + U)^¼ (V^¼)", Span("window", float(ends[0]), float(ends[1]))
+    label, window = "(Vbi − kT/q + U)^¼ (V^¼)", Span("fit range", float(ends[0]), float(ends[1]))
     frenkel = Series("Measured", root, branch.log_current - 2 * np.log(root), voltage_V=volts)
     return (
         Plot("Image-force plot", label, "ln(|I| / A)", tuple(series), window=window),

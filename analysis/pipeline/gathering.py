@@ -12,6 +12,8 @@ from typing import Any
 from schottkylab.analysis.core.analysis import Failure
 from schottkylab.analysis.pipeline.one_curve import checked_choices
 from schottkylab.storage import Curve, Device, InputError, read
+from schottkylab.storage.curve import with_findings
+from schottkylab.storage.finding import Finding, warning
 from schottkylab.storage.manifest import Entry, Manifest, is_manifest, read_manifest
 
 log = logging.getLogger(__name__)
@@ -31,7 +33,7 @@ _NOT_DATA = re.compile(
 class Gathered:
     """The curves in the order given, and the files that gave none.
 
-    `rows` has, for each curve, its number in its file and the manifest's polarity and windows for it.
+    `rows` has, for each curve, its number in its file and the manifest's polarity and fit ranges for it.
     """
 
     curves: list[Curve] = field(default_factory=list)
@@ -71,9 +73,9 @@ def gather(
         elif (key := identity(source)) not in seen:
             seen.add(key)
             if key not in rows and manifest_path is not None:
-                remarks = (*remarks, "The manifest does not list this file.")
+                remarks = (*remarks, warning("not_in_manifest", "The manifest does not list this file."))
             file, notes = (rows[key], manifest.notes) if key in rows else (FileRows(Entry(Path(source))), ())
-            read_into(gathered, source, file, device, read_options, notes=notes, warnings=remarks)
+            read_into(gathered, source, file, device, read_options, findings=(*notes, *remarks))
     return without_exports(gathered)
 
 
@@ -139,7 +141,7 @@ def _rows_for(entries: list[Entry], failures: list[Failure]) -> dict[str, Entry]
 
 def _expanded(
     sources: list[Source], manifest_path: str | os.PathLike[str] | None, listed: list[Path], failures: list[Failure]
-) -> Iterator[tuple[Source, tuple[str, ...]]]:
+) -> Iterator[tuple[Source, tuple[Finding, ...]]]:
     """Each source, with a folder's files in its place, and any warning that its curves should carry."""
     manifest = None if manifest_path is None else identity(manifest_path)
     named = [path for path in (*sources, *listed) if not isinstance(path, Curve)]
@@ -149,11 +151,23 @@ def _expanded(
             yield source, ()
         elif _is_folder(source):
             files, manifests = listing(Path(source), failures)
-            unused = (f"{path.name} looks like a manifest, and was not used: give --manifest." for path in manifests)
+            unused = (
+                warning(
+                    "manifest_unused",
+                    f"{path.name} looks like a manifest, and was not used.",
+                    "Give it as one.",
+                    settings=["manifest"],
+                )
+                for path in manifests
+            )
             remarks = tuple(unused) if manifest is None else ()
             if files and (skipped := unvisited_subfolders(Path(source), visited)):
                 names = ", ".join(skipped[:5]) + " and the others" * (len(skipped) > 5)
-                remarks += (f"Subfolders are not searched. To include {names}, name them too.",)
+                remarks += (
+                    warning(
+                        "subfolders_skipped", "Subfolders are not searched.", f"To include {names}, name them too."
+                    ),
+                )
             yield from ((path, remarks) for path in files if identity(path) != manifest)
         elif identity(source) != manifest:
             yield source, ()
@@ -187,13 +201,13 @@ def read_into(
     device: Device,
     read_options: Mapping[str, Any],
     *,
-    notes: tuple[str, ...] = (),
-    warnings: tuple[str, ...] = (),
+    findings: tuple[Finding, ...] = (),
     reader: Reader | None = None,
 ) -> None:
     """Add the file's curves, or why it gave none."""
     source = os.fspath(path)
     problem = next((row.problem for row in (file.own, *file.curves.values()) if row.problem), "")
+    settings: tuple[str, ...] = ()
     # A shell's * takes in our own outputs, and the numbers in them could pass for a table.
     if not problem and Path(path).suffix.lower() in (".html", ".htm", ".json"):
         problem = f"{source}: {NOT_A_MEASUREMENT}"
@@ -203,16 +217,18 @@ def read_into(
             found = list(_curves_and_rows(source, file, device, read_as))
         except InputError as error:
             is_table = os.path.isfile(path) and is_manifest(Path(path))  # noqa: PTH113
-            problem = f"{source}: this is a manifest. Give it with --manifest." if is_table else str(error)
+            problem, settings = error.message, error.settings
+            if is_table:
+                problem, settings = f"{source}: this is a manifest. Give it as one.", ("manifest",)
         except MemoryError:
             raise
         except Exception as error:
             problem = f"{source}: {bug_message(error)}"
     if problem:
-        gathered.failures.append(Failure(source, problem))
+        gathered.failures.append(Failure(source, problem, settings))
         return
     for curve, row in found:
-        gathered.curves.append(replace(curve, notes=(*curve.notes, *notes), warnings=(*curve.warnings, *warnings)))
+        gathered.curves.append(with_findings(curve, *findings))
         gathered.rows.append(row)
 
 

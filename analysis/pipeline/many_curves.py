@@ -27,6 +27,8 @@ from schottkylab.analysis.studies import STUDIES
 from schottkylab.analysis.studies.study import SAME_TEMPERATURE_K, Curves, Study, device_key, device_label
 from schottkylab.physics import find_material
 from schottkylab.storage import Curve, Device, InputError
+from schottkylab.storage.curve import with_findings
+from schottkylab.storage.finding import Severity, having, note, warning
 
 
 def analyze(
@@ -61,7 +63,7 @@ def analyze(
     gathered = gather_measurements(request.sources, manifest, request.device, request.read_options)
     curves, failures = gathered.curves, gathered.failures
     if not curves:
-        raise InputError("\n".join(item.message for item in failures) or "Give a file, a folder or a manifest.")
+        raise _nothing_read(failures)
     in_full = places_in_full(curves)
 
     def within_plot_budget(place: int, subject: Subject) -> CurveAnalysis:
@@ -72,6 +74,12 @@ def analyze(
     analysed = tuple(analyze_each(gathered, within_plot_budget, checked, polarity, progress).values())
     studies, groups = run_studies(analysed, plots, failures)
     return Analysis(curves=analysed, studies=studies, study_groups=groups, failures=tuple(failures), request=request)
+
+
+def _nothing_read(failures: Sequence[Failure]) -> InputError:
+    if len(failures) == 1:
+        return InputError(failures[0].cause, settings=failures[0].settings)
+    return InputError("\n".join(failure.message for failure in failures) or "Give a file, a folder or a manifest.")
 
 
 def analyze_each(
@@ -144,17 +152,23 @@ def _with_forward_sweeps_named(curves: Sequence[CurveAnalysis]) -> tuple[CurveAn
             forward[device_key(item.curve)].append(item)
 
     def named(item: CurveAnalysis) -> CurveAnalysis:
-        if not item.best.notes or not item.best.notes[0].startswith(REVERSE_ONLY):
+        if not any(finding.code == REVERSE_ONLY for finding in item.best.findings):
             return item
         own = forward.get(device_key(item.curve), ())
         other = next((o.curve for o in own if abs(o.temperature_K - item.temperature_K) <= SAME_TEMPERATURE_K), None)
         if other is None:
             return item
         where = other.name if other.source == item.curve.source else PurePath(other.source).name or device_label(other)
-        old, new = item.best.notes[0], f"{REVERSE_ONLY} This diode's forward results are those of {where}."
+        pointer = replace(
+            item.best.findings[0], detail=f"This diode's forward results are those of {where}.", settings=()
+        )
 
         def reworded(result: Result) -> Result:
-            return replace(result, notes=tuple(new if note == old else note for note in result.notes))
+            findings = (
+                replace(pointer, severity=each.severity) if each.code == REVERSE_ONLY else each
+                for each in result.findings
+            )
+            return replace(result, notes=findings)
 
         methods = {key: reworded(result) for key, result in item.methods.items()}
         return replace(item, best=reworded(item.best), methods=methods)
@@ -173,11 +187,10 @@ def _paired(curves: list[Curve]) -> list[Curve]:
         if device.name or not same_size or device.material != first.material:
             return curves
     named = Device(name=PurePath(dict(files)["iv"]).stem)
-    note = "The I-V and the C-V file have the same area and material, so they are taken to be of one diode."
-    return [
-        replace(curve, device=curve.device.overridden_by(named, "assumed"), notes=(*curve.notes, note))
-        for curve in curves
-    ]
+    paired = note(
+        "files_paired", "The I-V and the C-V file are taken as one diode's.", "They have the same area and material."
+    )
+    return [with_findings(replace(c, device=c.device.overridden_by(named, "assumed")), paired) for c in curves]
 
 
 def _capacitance(curve: Curve, candidates: Sequence[CurveAnalysis]) -> Result | None:
@@ -198,8 +211,12 @@ def _with_material_caution(item: CurveAnalysis) -> CurveAnalysis:
     device = item.curve.device
     caution = find_material(device.material).caution if device.material else ""
     uses_richardson = "A*" in caution and device.richardson is None
-    if caution and caution not in item.warnings and (uses_richardson or item.curve.kind == "cv" or device.doping_cm3):
-        return replace(item, warnings=(*item.warnings, caution))
+    if caution and (uses_richardson or item.curve.kind == "cv" or device.doping_cm3):
+        settings = ["richardson"] * uses_richardson
+        found = warning(
+            "material_uncertain", f"A constant of {device.material} is poorly known.", caution, settings=settings
+        )
+        return replace(item, warnings=(*having(Severity.WARNING, item.findings), found))
     return item
 
 
@@ -235,5 +252,5 @@ def _attempt(study: Study, group: Curves) -> Result:
     try:
         with np.errstate(all="ignore"):
             return study.run(group)
-    except NotApplicable as refusal:
-        return not_applicable(str(refusal))
+    except NotApplicable as refused:
+        return not_applicable(refused.finding)

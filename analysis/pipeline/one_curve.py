@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
@@ -18,9 +18,11 @@ from schottkylab.analysis.iv.best.estimate import Assessment, assessed_result, b
 from schottkylab.analysis.iv.best.leads import without_leads
 from schottkylab.analysis.iv.best.overview import fit_plots, plain_overview, regions_overview
 from schottkylab.analysis.iv.curve.cleaning import cleaned
+from schottkylab.analysis.iv.curve.noise import Noise
 from schottkylab.analysis.iv.fit.diagnosis import automatic_diagnosis, best_diagnosis, surveyed
 from schottkylab.analysis.methods import METHODS, mott_schottky
 from schottkylab.storage import Curve, InputError
+from schottkylab.storage.finding import Finding, Severity, doubt, having, note, warning
 
 _KELVIN_IN_NAME = re.compile(r"(?<![\d.,])(\d{2,3}(?:[.,]\d+)?) ?K(?![A-Za-z\dΩ])")
 # A temperature that is off by more moves the barrier past what `ok` promises.
@@ -37,25 +39,25 @@ def analyze_curve(
     """Run every method that applies to the curve.
 
     `windows` maps a method's key, or `best`, to the forward-positive volts that replace its automatic
-    window. `polarity` is the sign of forward bias in the data. Without `plots` the results hold none.
+    fit range. `polarity` is the sign of forward bias in the data. Without `plots` the results hold none.
     """
     return analyze_subject(Subject(curve, checked_choices(windows, polarity), polarity, plots))
 
 
 def checked_choices(windows: Mapping[str, FitRange] | None, polarity: str) -> dict[str, FitRange]:
-    """The windows as rising pairs of floats. Raises `InputError` for a bad window or polarity."""
+    """The fit ranges as rising pairs of floats. Raises `InputError` for a bad range or polarity."""
     if polarity not in ("auto", "positive", "negative"):
         raise InputError(f"The polarity is {polarity!r}; use auto, positive or negative (the sign of forward bias).")
     keys, checked = ["best", *(method.key for method in METHODS)], {}
     for key, window in (windows or {}).items():
         if key not in keys:
-            raise InputError(f"There is no method {key!r} to give a window to. Choose from {', '.join(keys)}.")
+            raise InputError(f"There is no method {key!r} to give a fit range to. Choose from {', '.join(keys)}.")
         try:
             low_V, high_V = sorted(map(float, window))
         except (TypeError, ValueError):
             low_V = high_V = math.nan
         if not 0 < high_V - low_V < math.inf:
-            raise InputError(f"The window of {key} is {window!r}; give two different voltages, such as 0.1 and 0.3.")
+            raise InputError(f"The fit range of {key} is {window!r}; give two different voltages, such as 0.1 and 0.3.")
         checked[key] = (low_V, high_V)
     return checked
 
@@ -72,23 +74,23 @@ def analyze_subject(subject: Subject) -> CurveAnalysis:
         overview = None
         if subject.with_plots:
             overview = plain_overview(curve) if assessment is None else regions_overview(subject, assessment)
-    warnings, notes = _remarks(subject, assessment)
+    findings = list(_curve_findings(subject, assessment))
     return CurveAnalysis(
         curve=curve,
         temperature_K=subject.temperature_K,
         best=_finished(best, curve),
         methods={key: _finished(result, curve) for key, result in subject.results.items()},
-        warnings=warnings,
-        notes=notes,
+        warnings=having(Severity.WARNING, findings),
+        notes=having(Severity.NOTE, findings),
         overview=overview,
         model=None if assessment is None else assessment.diagnosis.model,
     )
 
 
 def with_window(subject: Subject, key: str, window_V: FitRange) -> Result:
-    """One method's result, or the best estimate, in another window: as `analyze_subject` would give it, but sooner.
+    """One method's result, or the best estimate, in another fit range: as `analyze_subject` would give it, but sooner.
 
-    `subject.results` holds the other methods' results. The work that no window changes stays in `subject`.
+    `subject.results` holds the other methods' results. The work that no range changes stays in `subject`.
     """
     curve = subject.curve
     trial = Subject(curve, {**subject.windows, key: window_V}, subject.polarity, True, subject.capacitance)
@@ -108,21 +110,28 @@ def _finished(result: Result, curve: Curve) -> Result:
     return without_leads(result, curve.device.lead_resistance_ohm).doubting(*_temperature_doubts(curve))
 
 
-def _temperature_doubts(curve: Curve) -> list[str]:
+def _temperature_doubts(curve: Curve) -> list[Finding]:
     """A name is too weak a source for the temperature, but enough to doubt an assumed one."""
     if curve.device.temperature_K is not None:
         return []
     named = _KELVIN_IN_NAME.findall(PurePath(curve.source).stem)
     if len(named) != 1 or abs(float(named[0].replace(",", ".")) / ASSUMED_TEMPERATURE_K - 1) <= _TEMPERATURE_TOLERANCE:
         return []
-    return [f"The file's name says {named[0]} K, but {ASSUMED_TEMPERATURE_K:g} K is assumed. Give --temperature."]
+    return [
+        doubt(
+            "temperature_in_name",
+            f"The file's name says {named[0]} K, but {ASSUMED_TEMPERATURE_K:g} K is assumed.",
+            "Give the temperature.",
+            settings=["temperature"],
+        )
+    ]
 
 
 def _attempt(run: Callable[[Subject, FitRange | None], Result], subject: Subject, window_V: FitRange | None) -> Result:
     try:
         return run(subject, window_V)
-    except NotApplicable as refusal:
-        return replace(not_applicable(str(refusal)), window_V=window_V, window_by_hand=window_V is not None)
+    except NotApplicable as refused:
+        return replace(not_applicable(refused.finding), window_V=window_V, window_by_hand=window_V is not None)
 
 
 def _best_iv(subject: Subject, window_V: FitRange | None) -> Result:
@@ -143,26 +152,26 @@ def _assessment_if_any(subject: Subject) -> Assessment | None:
         return None
 
 
-def _remarks(subject: Subject, assessment: Assessment | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The curve's warnings and notes: the reader's, then the analysis's."""
-    warnings, notes = list(subject.curve.warnings), list(subject.curve.notes)
+def _curve_findings(subject: Subject, assessment: Assessment | None) -> Iterator[Finding]:
+    """The reader's, then the analysis's."""
+    yield from subject.curve.findings
     if subject.device.temperature_K is None:
-        warnings.append(
-            f"No temperature was given, so {ASSUMED_TEMPERATURE_K:g} K is assumed. n and the barrier move by 1 % "
-            "for every 3 K: give --temperature before you quote them."
+        yield warning(
+            "temperature_assumed",
+            f"No temperature was given, so {ASSUMED_TEMPERATURE_K:g} K is assumed.",
+            "n and the barrier move by 1 % for every 3 K: give the temperature before you quote them.",
+            parameters=["n", "barrier_eV"],
+            settings=["temperature"],
         )
     if subject.curve.kind == "iv":
         with suppress(NotApplicable):
-            warnings += cleaned(subject).warnings
-            notes += cleaned(subject).notes
+            yield from cleaned(subject).findings
     if assessment is not None:
-        warnings += assessment.findings.warnings
-        noise = assessment.diagnosis.survey.noise
-        floor = (
-            f", over a floor of {noise.floor_A:.1g} A"
-            if noise.floor_A > 1e-4 * np.min(np.abs(cleaned(subject).current_A))
-            else ""
-        )
-        jitter = f"; the voltages scatter by {rough(noise.jitter_V * 1e3, 1)} mV" if noise.jitter_V else ""
-        notes.append(f"The noise is about {rough(noise.relative * 100, 1)} % of the current{floor}{jitter}.")
-    return tuple(warnings), tuple(notes)
+        yield from having(Severity.WARNING, assessment.findings)
+        yield _noise_note(assessment.diagnosis.survey.noise, float(np.min(np.abs(cleaned(subject).current_A))))
+
+
+def _noise_note(noise: Noise, least_A: float) -> Finding:
+    floor = f", with a {noise.floor_A:.1g} A floor" if noise.floor_A > 1e-4 * least_A else ""
+    jitter = f"The voltages scatter by {rough(noise.jitter_V * 1e3, 1)} mV." if noise.jitter_V else ""
+    return note("noise", f"The noise is about {rough(noise.relative * 100, 1)} % of the current{floor}.", jitter)

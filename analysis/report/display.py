@@ -6,31 +6,49 @@ from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
 from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.core.rounding import with_error
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.descriptions import describe
 from schottkylab.analysis.report.page import templates
+from schottkylab.storage.device_values import DEVICE_VALUES
+from schottkylab.storage.finding import Finding
 from schottkylab.storage.output import one_line
+from schottkylab.storage.read_options import READ_OPTIONS
+from schottkylab.storage.settings import as_options
 
 _MOST_CURVES = 30
 _MOST_CAUTIONS = 12
+_ARGUMENTS = {
+    **{name: f"Device({value.field}=…)" for name, value in DEVICE_VALUES.items()},
+    **{name: f"read_options={{'{name}': …}}" for name in READ_OPTIONS},
+    **{"polarity": "polarity=…", "manifest": "manifest=…", "fit_range": "windows=…"},
+}
+
+
+def as_arguments(settings: Sequence[str]) -> str:
+    """Python's names for the settings. One that `analyze` does not take keeps its command's."""
+    return ", ".join(_ARGUMENTS.get(key) or as_options([key]) for key in settings)
 
 
 def as_html(shown: Analysis | CurveAnalysis | Result) -> str:
     if isinstance(shown, CurveAnalysis):
         shown = Analysis(curves=(shown,))
     result, analysis = (shown, None) if isinstance(shown, Result) else (None, shown)
-    template = templates().get_template("notebook.html.j2")
+    template = templates(as_arguments).get_template("notebook.html.j2")
     return template.render(result=result, analysis=analysis, most_curves=_MOST_CURVES, most_cautions=_MOST_CAUTIONS)
 
 
 def as_text(shown: Analysis | CurveAnalysis | Result) -> str:
     if isinstance(shown, Result):
-        return "\n".join([*_result("Result", shown), *(f"  - {one_line(note)}" for note in shown.notes)])
+        return "\n".join([*_result("Result", shown), *(_line("-", finding) for finding in shown.findings)])
     return "\n".join(_curve(shown) if isinstance(shown, CurveAnalysis) else _analysis(shown))
 
 
+def _line(bullet: str, finding: Finding) -> str:
+    return f"  {bullet} {one_line(finding.text(as_arguments))}"
+
+
 def _result(title: str, result: Result) -> Iterator[str]:
-    window = f", from {summary.window_text(result)} V" if result.window_V else ""
+    window = f", from {summary.fit_range_text(result)} V" if result.window_V else ""
     yield f"{one_line(title)}: {summary.STATUS_WORDS[result.status]}{window}{', set by hand' * result.window_by_hand}"
     yield from _aligned([[key, _value(result, key, brief=False)] for key in summary.ordered_parameters(result)])
 
@@ -38,7 +56,7 @@ def _result(title: str, result: Result) -> Iterator[str]:
 def _curve(item: CurveAnalysis) -> Iterator[str]:
     yield one_line(f"{summary.curve_titles([item])[0]}: {', '.join(summary.curve_facts(item))}")
     yield from _result("Best estimate", item.best)
-    yield from (f"  ! {one_line(text)}" for text in summary.cautions(item))
+    yield from (_line("!", finding) for finding in remarks.cautions(item))
     yield from _comparison("method", list(item.methods), list(item.methods.values()))
 
 
@@ -54,13 +72,12 @@ def _analysis(analysis: Analysis) -> Iterator[str]:
             yield from _comparison(f"{kind} curve", names, [item.best for _, _, item in shown])
             if len(members) > len(shown):
                 yield f"  and {len(members) - len(shown)} more: see to_dataframe()"
-        for concerned, text in summary.grouped_cautions(curves)[:_MOST_CAUTIONS]:
-            yield f"  ! {one_line(f'{concerned}: {text}')}"
+        for merged in remarks.merged_cautions(curves)[:_MOST_CAUTIONS]:
+            yield f"{_line(f'! {one_line(merged.label)}:', merged.finding)} {one_line(merged.example)}".rstrip()
     for key, result in list(analysis.studies.items())[:_MOST_CURVES]:
         yield from ("", *_result(f"{describe(key).title} [{key!r}]", result))
-        if reason := summary.reason(result):
-            yield f"  ! {one_line(reason)}"
-    yield from (f"Left out: {one_line(summary.failure_text(failure))}" for failure in analysis.failures)
+        yield from (_line("!", finding) for finding in remarks.reasons(result))
+    yield from (f"Left out: {one_line(summary.failure_text(failure, as_arguments))}" for failure in analysis.failures)
 
 
 def _comparison(heading: str, names: Sequence[str], results: Sequence[Result]) -> Iterator[str]:
@@ -76,7 +93,8 @@ def _comparison(heading: str, names: Sequence[str], results: Sequence[Result]) -
 def _value(result: Result, key: str, *, brief: bool) -> str:
     if key not in result:
         return ""
-    return with_error(result[key].value, result[key].stderr, brief=brief, unit=quantity(key).unit)
+    item = result[key]
+    return summary.marked(with_error(item.value, item.stderr, brief=brief, unit=quantity(key).unit), item)
 
 
 def _aligned(rows: list[list[str]]) -> Iterator[str]:

@@ -15,10 +15,12 @@ from schottkylab.analysis.pipeline.plot_budget import (
     MOST_CURVES_WITH_A_SECTION,
     places_in_full,
 )
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.command import reproduction
 from schottkylab.analysis.report.descriptions import describe
-from schottkylab.analysis.report.provenance import provenance, understood
+from schottkylab.analysis.report.provenance import provenance
+from schottkylab.storage.finding import Severity, having
+from schottkylab.storage.settings import Namer, as_options
 from schottkylab.storage.version import __version__
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 def page_bytes(analysis: Analysis) -> bytes:
     curves = analysis.curves
+    in_full = places_in_full([item.curve for item in curves])
     return (
         templates()
         .get_template("page.html.j2")
@@ -34,7 +37,8 @@ def page_bytes(analysis: Analysis) -> bytes:
             analysis=analysis,
             titles=summary.curve_titles(curves),
             simulated=sum(item.curve.truth is not None for item in curves),
-            in_full=places_in_full([item.curve for item in curves]),
+            in_full=in_full,
+            overview=remarks.overview(curves, with_import_details=len(in_full) < len(curves)),
             most_sections=MOST_CURVES_WITH_A_SECTION,
             with_overviews=len(curves) <= MOST_CURVES_WITH_A_FIGURE,
             version=__version__,
@@ -45,7 +49,7 @@ def page_bytes(analysis: Analysis) -> bytes:
 
 
 @cache
-def templates() -> "jinja2.Environment":
+def templates(name_settings: Namer = as_options) -> "jinja2.Environment":
     # Jinja and matplotlib load on first use, so that an analysis without a report does not wait for them.
     import jinja2
 
@@ -60,7 +64,9 @@ def templates() -> "jinja2.Environment":
         summary=summary,
         describe=describe,
         provenance=provenance,
-        understood=understood,
+        remarks=remarks,
+        setting_names=name_settings,
+        notes_among=partial(having, Severity.NOTE),
         reproduction=reproduction,
         quantity=quantity,
         number=partial(number, typeset=True),

@@ -11,6 +11,7 @@ from schottkylab.analysis.core.analysis import CurveAnalysis
 from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.rounding import number
 from schottkylab.storage import Flag
+from schottkylab.storage.finding import Finding, Severity, having, note
 
 Row = tuple[str, str]
 
@@ -35,14 +36,15 @@ def device_text(item: CurveAnalysis) -> str:
     return "; ".join(f"{name}: {text}" for name, text in _device_rows(item)) + "."
 
 
-def understood(item: CurveAnalysis) -> list[str]:
-    """What the reader understood and where the device values came from, in words that like curves share."""
+def import_details(item: CurveAnalysis) -> list[Finding]:
+    """How the file was read and where the device values came from, in words that like curves share."""
     device = item.curve.device
     origins: dict[str, list[str]] = {}
     for key in device.known():
         if key != "area_cm2" or device.diameter_cm is None:
             origins.setdefault(device.origins.get(key, "given"), []).append(quantity(key).name)
-    return [*item.curve.notes, *(f"{', '.join(names)}: {origin}." for origin, names in origins.items())]
+    stated = (note("device_origin", f"{', '.join(names)}: {origin}.") for origin, names in origins.items())
+    return [*having(Severity.NOTE, item.curve.findings), *stated]
 
 
 def _device_rows(item: CurveAnalysis) -> Iterator[Row]:

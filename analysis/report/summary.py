@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -12,13 +12,13 @@ from schottkylab.analysis.core.plot import Plot
 from schottkylab.analysis.core.quantities import quantity, rank
 from schottkylab.analysis.core.result import Parameter, Result, Status, Table
 from schottkylab.analysis.core.rounding import number
-from schottkylab.analysis.pipeline.plot_budget import MOST_CURVES_IN_FULL
 from schottkylab.analysis.report.descriptions import describe
+from schottkylab.storage.settings import Namer, as_options, naming
 
 STATUS_WORDS = {Status.OK: "ok", Status.DOUBTFUL: "doubtful", Status.NOT_APPLICABLE: "not applicable"}
 KIND_WORDS = {"iv": "I-V", "cv": "C-V"}
-_MOST_TITLES = 8
-_NUMBER = re.compile(r"[-+−]?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+DOUBT_MARK = "?"
+"""Follows a doubtful value where there is only plain text."""
 
 
 def curve_titles(curves: Sequence[CurveAnalysis]) -> list[str]:
@@ -54,11 +54,6 @@ def short_name(item: CurveAnalysis) -> str:
     return " ".join(dict.fromkeys(part for part in parts if part)) or curve.name
 
 
-def reason(result: Result) -> str:
-    """Why a result is not `ok`, or nothing."""
-    return "" if result.status is Status.OK else "".join(result.notes[:1])
-
-
 def every_result(analysis: Analysis) -> Iterator[tuple[str, str, Result]]:
     """Each result once, after its curve's title or its group's label, and its method's or study's key."""
     for key, members in by_study(analysis).items():
@@ -69,7 +64,7 @@ def every_result(analysis: Analysis) -> Iterator[tuple[str, str, Result]]:
 
 
 def set_by_hand(analysis: Analysis) -> list[str]:
-    """The keys of the methods whose window the user chose."""
+    """The keys of the methods whose fit range the user chose."""
     results = ({"best": item.best, **item.methods} for item in analysis.curves)
     return list(dict.fromkeys(key for own in results for key, result in own.items() if result.window_by_hand))
 
@@ -85,45 +80,22 @@ def ordered_parameters(result: Result) -> list[str]:
     return sorted(result.parameters, key=rank)
 
 
-def window_text(result: Result, *, typeset: bool = False) -> str:
-    """The window's edges in volts, or nothing for a result without one."""
+def status_of_value(result: Result, key: str) -> Status | None:
+    """A parameter's status where a reader needs it: beside any doubtful value, and in any doubtful result."""
+    status = result[key].status
+    return None if status is result.status is Status.OK else status
+
+
+def marked(text: str, parameter: Parameter) -> str:
+    return text if parameter.status is Status.OK else f"{text} {DOUBT_MARK}"
+
+
+def fit_range_text(result: Result, *, typeset: bool = False) -> str:
+    """The fit range's ends in volts, or nothing for a result without one."""
     if result.window_V is None:
         return ""
     low, high = (number(float(edge), digits=3, typeset=typeset) for edge in result.window_V)
     return f"{low} to {high}"
-
-
-def cautions(item: CurveAnalysis) -> list[str]:
-    """What to check before quoting a curve's best estimate: why it is not `ok`, and the warnings."""
-    reasons = () if item.best.status is Status.OK else item.best.notes[:1]
-    return list(dict.fromkeys([*reasons, *item.warnings]))
-
-
-def grouped_cautions(curves: Sequence[CurveAnalysis]) -> list[tuple[str, str]]:
-    """Each kind of caution once, as the curves that it concerns and its text. The most widespread come first.
-
-    Cautions that differ only in their numbers are one kind, and the first curve's text stands for them.
-    """
-    return grouped(curves, cautions)
-
-
-def grouped(
-    curves: Sequence[CurveAnalysis], remarks: Callable[[CurveAnalysis], Iterable[str]]
-) -> list[tuple[str, str]]:
-    """Any remarks on the curves, grouped like `grouped_cautions`."""
-    kinds: dict[str, dict[str, str]] = {}
-    for item, title in zip(curves, curve_titles(curves), strict=True):
-        for text in remarks(item):
-            kind = _NUMBER.sub("#", text) if len(curves) > MOST_CURVES_IN_FULL else text
-            kinds.setdefault(kind, {}).setdefault(title, text)
-    groups = []
-    for texts in sorted(kinds.values(), key=len, reverse=True):
-        titles = list(texts)
-        more = f" and {len(titles) - _MOST_TITLES} more" if len(titles) > _MOST_TITLES else ""
-        concerned = "All curves" if len(titles) == len(curves) else "; ".join(titles[:_MOST_TITLES]) + more
-        example = f" (The numbers are those of {titles[0]}.)" if len(set(texts.values())) > 1 else ""
-        groups.append((concerned, texts[titles[0]] + example))
-    return groups
 
 
 def by_study(analysis: Analysis) -> dict[str, list[tuple[str, str, Result]]]:
@@ -147,22 +119,6 @@ def heading(analysis: Analysis) -> str:
         return f"{len(curves)} curves"
     diodes = f"{len(names)} diodes" if len(names) > 1 else str(names.pop())
     return diodes if len(names) == len(curves) else f"{diodes}, {len(curves)} curves"
-
-
-def shared_notes(item: CurveAnalysis) -> list[tuple[list[str], str]]:
-    """The notes that stand once under the table of methods: the reasons, and any that several methods make."""
-    concerned: dict[str, list[str]] = {}
-    for key, result in item.methods.items():
-        for note in dict.fromkeys(result.notes):
-            concerned.setdefault(note, []).append(key)
-    reasons = {reason for _, reason in grouped_reasons(item.methods)}
-    said = {*item.best.notes, *item.warnings}
-    return [(keys, note) for note, keys in concerned.items() if note in reasons or (len(keys) > 1 and note not in said)]
-
-
-def repeated_notes(item: CurveAnalysis) -> set[str]:
-    """The notes that a method's own section leaves out, because they are not its own and stand higher up."""
-    return {*item.best.notes, *item.warnings, *(note for keys, note in shared_notes(item) if len(keys) > 1)}
 
 
 def by_kind(curves: Sequence[CurveAnalysis]) -> dict[str, list[tuple[int, str, CurveAnalysis]]]:
@@ -192,21 +148,12 @@ def curve_facts(item: CurveAnalysis, *, typeset: bool = False) -> list[str]:
     return facts if curve.truth is None else [*facts, "SIMULATED"]
 
 
-def grouped_reasons(results: Mapping[str, Result]) -> list[tuple[list[str], str]]:
-    """Why results are not `ok`: each reason once, with the keys that it concerns."""
-    concerned: dict[str, list[str]] = {}
-    for key, result in results.items():
-        if result.status is not Status.OK and result.notes:
-            concerned.setdefault(result.notes[0], []).append(key)
-    return [(keys, reason) for reason, keys in concerned.items()]
-
-
-def bias_text(parameter: Parameter) -> str:
-    """A method's bias, unless it is lost in the error: below half of it, or 0.01 % of the value."""
+def systematic_text(parameter: Parameter) -> str:
+    """A method's systematic error, unless it is below half the standard error or 0.01 % of the value."""
     bias = parameter.bias
     if bias is None or not abs(bias) > max(parameter.stderr / 2, 1e-4 * abs(parameter.value)):
         return ""
-    # Beside a value without a power of ten, the bias has none either.
+    # Beside a value without a power of ten, it has none either.
     if abs(parameter.value) >= 0.1 and abs(bias) < 1e-3:
         return f"{bias:+.1g}".replace("-", "−") if abs(bias) >= 1e-4 else ""
     return number(bias, digits=2, signed=True, typeset=True)
@@ -224,8 +171,8 @@ def tables_of_best_alone(item: CurveAnalysis) -> list[Table]:
     return [table for table in item.best.tables if not any(table in result.tables for result in item.methods.values())]
 
 
-def has_bias(results: Iterable[Result], keys: Sequence[str]) -> bool:
-    return any(bias_text(result[key]) for result in results for key in keys if key in result)
+def has_systematic_error(results: Iterable[Result], keys: Sequence[str]) -> bool:
+    return any(systematic_text(result[key]) for result in results for key in keys if key in result)
 
 
 def difference_text(key: str, value: float, true: float) -> str:
@@ -237,5 +184,6 @@ def difference_text(key: str, value: float, true: float) -> str:
     return f"{number(100 * (value / true - 1), digits=2, signed=True, typeset=True)} %"
 
 
-def failure_text(failure: Failure) -> str:
-    return failure.message if failure.source in failure.message else f"{failure.source}: {failure.message}"
+def failure_text(failure: Failure, name: Namer = as_options) -> str:
+    cause = failure.cause if failure.source in failure.cause else f"{failure.source}: {failure.cause}"
+    return naming(cause, failure.settings, name)

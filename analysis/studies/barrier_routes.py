@@ -1,6 +1,7 @@
-"""One diode's barrier by each route, and what a gap between the routes suggests."""
+"""One diode's barrier from the forward current, the reverse current and C-V, and why they differ."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from schottkylab.analysis.core.subject import Description
 from schottkylab.analysis.studies.study import Curves, Groups, Study, by_device, by_temperature, split
 from schottkylab.physics import image_force_lowering, thermal_voltage
 from schottkylab.physics.depletion import doping_from_slope, intercept_shift
+from schottkylab.storage.finding import Finding, doubt, note
 
 _NAMES = {"forward": "Forward I-V", "reverse": "Reverse I-V", "capacitance": "C-V"}
 _MEANINGS = {
@@ -24,7 +26,7 @@ Routes = dict[str, tuple[CurveAnalysis, Result]]
 
 
 def _routes(curves: Curves) -> Routes:
-    """The soundest result with a barrier by each route."""
+    """The most reliable result with a barrier by each route."""
     offers: dict[str, list[tuple[CurveAnalysis, Result]]] = {route: [] for route in _NAMES}
     for item in curves:
         own = {"forward": item.best, "reverse": item.methods.get("reverse")}
@@ -35,7 +37,7 @@ def _routes(curves: Curves) -> Routes:
 
 
 def _merit(offer: tuple[CurveAnalysis, Result]) -> tuple[bool, float, float]:
-    """Least for a sound result; then for the highest frequency, which fewest traps follow; then the best fixed."""
+    """Least for an `ok` result; then for the highest frequency, which fewest traps follow; then the best fixed."""
     hertz = offer[0].curve.frequency_Hz
     highest_Hz = 0.0 if hertz is None else float(np.nan_to_num(hertz).max())
     return offer[1].status is not Status.OK, -highest_Hz, offer[1]["barrier_eV"].stderr
@@ -58,11 +60,18 @@ def run(curves: Curves) -> Result:
         routes["capacitance"] = item, result.doubting(*_series_doubts(item, routes["forward"][1]))
     barriers = {route: result["barrier_eV"] for route, (_, result) in routes.items()}
     parameters = {f"{route}_barrier_eV": barrier for route, barrier in barriers.items()}
-    sound = [route for route, (_, result) in routes.items() if result.status is Status.OK]
+    reliable = [route for route, (_, result) in routes.items() if result.status is Status.OK]
     notes = []
     lowering_eV = _lowering_eV(routes)
     if lowering_eV is not None:
-        notes.append(f"The image force lowers the forward barrier by {lowering_eV * 1e3:.0f} meV, which is no gap.")
+        notes.append(
+            note(
+                "image_force_lowering",
+                f"The image force lowers the forward barrier by {lowering_eV * 1e3:.0f} meV.",
+                "The comparison allows for that.",
+                parameters=["forward_barrier_eV"],
+            )
+        )
     # Each route is set against the forward one, or against the reverse one where there is no other.
     base = next(iter(routes))
     for route in list(routes)[1:]:
@@ -70,13 +79,9 @@ def run(curves: Curves) -> Result:
             barriers[route].value - barriers[base].value, math.hypot(barriers[route].stderr, barriers[base].stderr)
         )
         parameters[f"{route}_minus_{base}_eV"] = gap
-        if route in sound and base in sound:
+        if route in reliable and base in reliable:
             notes.append(_explain(route, base, gap, lowering_eV if base == "forward" else 0.0, routes[base]))
-    unsound = [
-        f"{_NAMES[route]} is doubtful, so its gap says nothing about the barrier. {result.notes[0]}"
-        for route, (_, result) in routes.items()
-        if route not in sound
-    ]
+    doubts = [_doubt(route, result, parameters) for route, (_, result) in routes.items() if route not in reliable]
     rows = tuple(
         (_NAMES[route], barrier.value, barrier.stderr, routes[route][1].status.value, _MEANINGS[route])
         for route, barrier in barriers.items()
@@ -85,13 +90,25 @@ def run(curves: Curves) -> Result:
         parameters=parameters,
         notes=tuple(notes),
         tables=(
-            Table("The barrier by each route", ("Route", "Barrier (eV)", "Error (eV)", "Status", "Meaning"), rows),
+            Table("Barrier comparison", ("From", "Barrier (eV)", "Standard error (eV)", "Status", "Meaning"), rows),
         ),
     )
-    return result.noting(*unsound) if base in sound and len(sound) > 1 else result.doubting(*unsound)
+    return result.noting(*doubts) if base in reliable and len(reliable) > 1 else result.doubting(*doubts)
 
 
-def _series_doubts(capacitance: CurveAnalysis, forward: Result) -> list[str]:
+def _doubt(route: str, result: Result, parameters: Iterable[str]) -> Finding:
+    """It concerns that barrier and its differences from the others, even where those others make the study `ok`."""
+    reason = result.findings[0]
+    return doubt(
+        f"{route}_barrier_doubtful",
+        f"{_NAMES[route]} is doubtful, so its difference says nothing about the barrier.",
+        f"{reason.headline} {reason.detail}".strip(),
+        parameters=[key for key in parameters if route in key.split("_")],
+        settings=reason.settings,
+    )
+
+
+def _series_doubts(capacitance: CurveAnalysis, forward: Result) -> list[Finding]:
     """A C-V curve without its conductance cannot see a series resistance, but the forward curve has measured it."""
     curve, line = capacitance.curve, capacitance.best
     if curve.conductance_S is not None or curve.frequency_Hz is None or "series_resistance_ohm" not in forward:
@@ -110,8 +127,11 @@ def _series_doubts(capacitance: CurveAnalysis, forward: Result) -> list[str]:
     if shift_V < _AGREEMENT_EV / 2:
         return []
     return [
-        f"The forward curve's Rs of {series_ohm:.3g} Ω raises the C-V barrier by about {shift_V * 1e3:.0f} meV. "
-        "Record the conductance too, or use a lower frequency."
+        doubt(
+            "series_resistance_raises_barrier",
+            f"The forward Rs of {series_ohm:.3g} Ω raises the C-V barrier by {shift_V * 1e3:.0f} meV.",
+            "Record the conductance too, or use a lower frequency.",
+        )
     ]
 
 
@@ -135,34 +155,38 @@ def _lowering_eV(routes: Routes) -> float | None:
 
 def _explain(
     route: str, base: str, gap: Parameter, lowering_eV: float | None, source: tuple[CurveAnalysis, Result]
-) -> str:
+) -> Finding:
     slack_eV = max(_AGREEMENT_EV, 2 * gap.stderr)
     excess_eV = gap.value - (lowering_eV or 0.0)
+    concerned = [f"{route}_minus_{base}_eV"]
     if gap.value >= -slack_eV and excess_eV <= slack_eV:
-        but_for = ", but for the image force" if lowering_eV else ""
-        return f"{_NAMES[route]} agrees with the {base} barrier within {slack_eV * 1e3:.0f} meV{but_for}."
-    side = "above" if gap.value > 0 else "below"
-    opening = f"{_NAMES[route]} lies {abs(gap.value) * 1e3:.0f} meV {side} the {base} barrier."
+        headline = f"{_NAMES[route]} agrees with the {base} barrier within {slack_eV * 1e3:.0f} meV."
+        detail = "The image-force lowering is allowed for." if lowering_eV else ""
+        return note("barriers_agree", headline, detail, parameters=concerned)
     if route == "reverse" and gap.value < 0:
-        return f"{opening} Leakage at the edge, generation or tunnelling adds to the reverse current."
-    if route == "reverse":
-        return f"{opening} Recombination or low patches add to the forward current, or the image force is strong."
-    if gap.value < 0:
-        return f"{opening} No patch does that: check the area, A*, the temperature, and the C-V curve for traps."
-    sigma_eV = math.sqrt(2 * thermal_voltage(source[0].temperature_K) * excess_eV)
-    return (
-        f"{opening} The current favours low patches while the capacitance averages over the area: a Gaussian spread "
-        f"of {sigma_eV * 1e3:.0f} meV would explain it. An interfacial layer or traps also raise the C-V value; "
-        "I-V curves at several temperatures tell these apart."
-    )
+        cause = "Leakage at the edge, generation or tunnelling adds to the reverse current."
+    elif route == "reverse":
+        cause = "Recombination or low patches add to the forward current, or the image force is strong."
+    elif gap.value < 0:
+        cause = "No patch does that: check the area, A*, the temperature, and the C-V curve for traps."
+    else:
+        sigma_eV = math.sqrt(2 * thermal_voltage(source[0].temperature_K) * excess_eV)
+        cause = (
+            "The current favours low patches while the capacitance averages over the area: a Gaussian spread of "
+            f"{sigma_eV * 1e3:.0f} meV would explain it. An interfacial layer or traps also raise the C-V value; "
+            "I-V curves at several temperatures tell these apart."
+        )
+    side = "above" if gap.value > 0 else "below"
+    headline = f"{_NAMES[route]} lies {abs(gap.value) * 1e3:.0f} meV {side} the {base} barrier."
+    return note("barriers_differ", headline, cause, parameters=concerned)
 
 
 STUDY = Study(
     "barrier_routes",
     Description(
-        "The barrier by each route",
-        "Routes",
-        "The barrier from the forward current, the reverse current and the capacitance, and what a gap suggests.",
+        "Barrier comparison: I-V, reverse and C-V",
+        "Barrier comparison",
+        "The barrier from the forward current, the reverse current and the capacitance, and why they differ.",
         "Yalçın, Türüt and Tüzemen; Soylu, Yakuphanoglu and Farooq (2011)",
     ),
     groups,

@@ -1,4 +1,4 @@
-"""Like diodes at one temperature: their statistics, and the barrier that they would have without patches."""
+"""Identical diodes at one temperature: their statistics, and the barrier that they would have without patches."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,12 +17,13 @@ from schottkylab.analysis.studies.ensemble_line import (
     lower_half,
     straight_part,
 )
-from schottkylab.analysis.studies.ensemble_members import LEAST_DIODES, ROUTES, Members, groups, members_of, named
+from schottkylab.analysis.studies.ensemble_members import LEAST_DIODES, SOURCES, Members, groups, members_of, named
 from schottkylab.analysis.studies.study import Curves, Study
 from schottkylab.physics import find_material, thermal_voltage
 from schottkylab.physics.constants import FloatArray
 from schottkylab.physics.depletion import fermi_depth
 from schottkylab.physics.image_force import image_force_ideality
+from schottkylab.storage.finding import Finding, doubt, note
 
 _ENOUGH_DIODES = 6
 _LEAST_TUNG_FITS = 3
@@ -37,6 +38,8 @@ _PROCEDURE_ERROR_EV = 0.003
 _LARGEST_ERROR_EV = 0.010
 # Schmitsdorf's lines bend from about 1.2, and his most patchy diode has 1.41.
 _FARTHEST_N = 1.4
+# A doubt about the line leaves the means and spreads as they are.
+_OF_THE_LINE = ("homogeneous_barrier_eV", "barrier_slope_eV")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +49,8 @@ class _Extrapolation:
     line: Line | None
     used: Mask
     shares_eV: dict[str, float]
-    doubts: list[str]
-    notes: list[str]
+    doubts: list[Finding]
+    notes: list[Finding]
 
 
 def run(curves: Curves) -> Result:
@@ -57,7 +60,7 @@ def run(curves: Curves) -> Result:
     patches. Schmitsdorf, Kampen and Mönch 1997, Figs. 2, 3 and 7; Soylu et al. 2011.
     """
     members = members_of(curves)
-    n, barrier_eV = members.values(members.route)
+    n, barrier_eV = members.values(members.source)
     outliers = find_outliers(n, barrier_eV)
     kept = ~outliers
     ideal_n, ideal_note = _image_force_n(members, float(np.percentile(barrier_eV[kept], 90)))
@@ -81,10 +84,12 @@ def run(curves: Curves) -> Result:
         figures.append(plots.histogram("Barrier heights by C-V", "Barrier height (eV)", by_capacitance_eV))
 
     notes = [*members.notes, *found.notes, *_outlier_notes(members, outliers, found.line), ideal_note]
-    tables = [_routes_table(members, found), _diodes_table(members, found.used, outliers)]
+    tables = [_sources_table(members, found), _diodes_table(members, found.used, outliers)]
     if found.shares_eV:
         rows = tuple((cause, round(1e3 * share_eV, 1)) for cause, share_eV in found.shares_eV.items())
-        tables.insert(1, Table("What the homogeneous barrier's error is made of", ("Cause", "Error (meV)"), rows))
+        tables.insert(
+            1, Table("Uncertainty budget of the homogeneous barrier", ("Cause", "Standard error (meV)"), rows)
+        )
     result = Result(parameters=parameters, notes=tuple(notes), plots=tuple(figures), tables=tuple(tables))
     return result.doubting(*found.doubts, *_doubts_of_the_set(members, outliers))
 
@@ -96,14 +101,20 @@ def _mean_and_spread(values: FloatArray) -> tuple[Parameter, Parameter]:
     return mean, Parameter(spread, spread / math.sqrt(2 * (values.size - 1)))
 
 
-def _image_force_n(members: Members, barrier_eV: float) -> tuple[Parameter, str]:
+def _image_force_n(members: Members, barrier_eV: float) -> tuple[Parameter, Finding]:
     """n_if and where it came from. It hardly depends on the barrier, so that of the better diodes serves."""
     first = members.items[0]
     dopings, origin = members.by_capacitance("doping_cm3"), "from C-V"
     if not dopings.size:
         dopings, origin = np.array([item.curve.device.doping_cm3 or 0.0 for item in members.items]), "as given"
     if not (dopings.any() and first.curve.device.material):
-        return _USUAL_IMAGE_FORCE_N, "n_if is taken as 1.01. Give --doping and --material to have it computed."
+        return _USUAL_IMAGE_FORCE_N, note(
+            "image_force_n_assumed",
+            "n_if is taken as 1.01.",
+            "Give the doping and the material to have it computed.",
+            parameters=["image_force_n"],
+            settings=["doping", "material"],
+        )
     material, doping_cm3 = find_material(first.curve.device.material), float(np.median(dopings[dopings > 0]))
     depth_eV = fermi_depth(doping_cm3, states_300K_cm3=material.states_300K_cm3, temperature_K=first.temperature_K)
     try:
@@ -114,24 +125,34 @@ def _image_force_n(members: Members, barrier_eV: float) -> tuple[Parameter, str]
             temperature_K=first.temperature_K,
         )
     except ValueError as error:
-        return _USUAL_IMAGE_FORCE_N, f"n_if is taken as 1.01. {error}"
-    note = f"n_if is computed from the image force, for a doping of {doping_cm3:.3g} cm⁻³ {origin}."
+        return _USUAL_IMAGE_FORCE_N, note(
+            "image_force_n_assumed", "n_if is taken as 1.01.", str(error), parameters=["image_force_n"]
+        )
+    origin_note = note(
+        "image_force_n_computed",
+        "n_if is computed from the image force.",
+        f"The doping is {doping_cm3:.3g} cm⁻³, {origin}.",
+        parameters=["image_force_n"],
+    )
     # n_if − 1 goes as the fourth root of the doping: a tenth of it allows for 40 % in the doping.
-    return Parameter(ideal_n, (ideal_n - 1) / 10), note
+    return Parameter(ideal_n, (ideal_n - 1) / 10), origin_note
 
 
 def _extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> _Extrapolation:
-    n, barrier_eV = members.values(members.route)
-    noise = float(np.median([result["n"].stderr for result in members.results(members.route)]))
+    n, barrier_eV = members.values(members.source)
+    noise = float(np.median([result["n"].stderr for result in members.results(members.source)]))
     nearly_ideal = abs(n[kept].mean() - ideal_n.value) < _NEARLY_IDEAL
     spread = np.std(n[kept])
     if spread < _LEAST_SPREAD_OF_N or (spread < noise and not _falls(fit_line(n[kept], barrier_eV[kept], 1.0))):
         if not nearly_ideal:
-            reason = (
-                f"Every diode has nearly the same n, {n[kept].mean():.3f}, so no line can be drawn to n_if and there "
-                "is no homogeneous barrier. The means stand. Add diodes that differ, or see each diode's tung fit."
+            flat = doubt(
+                "no_spread_of_n",
+                f"No homogeneous barrier: every diode has nearly the same n, {n[kept].mean():.3f}.",
+                "So no line can be drawn to n_if. The means hold. Add diodes that differ, or see each diode's "
+                "Tung fit.",
+                parameters=_OF_THE_LINE,
             )
-            return _Extrapolation(None, kept, {}, [reason], [])
+            return _Extrapolation(None, kept, {}, [flat], [])
         mean = _mean_and_spread(barrier_eV[kept])[0]
         shares_eV = {
             "Scatter of the diodes": mean.stderr,
@@ -139,7 +160,13 @@ def _extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> _Extrapola
             "The procedure itself": _PROCEDURE_ERROR_EV,
         }
         level = Line(ideal_n.value, replace(mean, stderr=math.hypot(*shares_eV.values())), Parameter(0.0, 0.0))
-        return _Extrapolation(level, kept, shares_eV, [], ["Every n is near n_if, so the mean barrier is homogeneous."])
+        return _Extrapolation(
+            level,
+            kept,
+            shares_eV,
+            [],
+            [note("nearly_ideal_diodes", "Every n is near n_if, so the mean barrier is homogeneous.")],
+        )
 
     used, doubts, notes = kept.copy(), [], []
     used[kept] = straight_part(n[kept], barrier_eV[kept], ideal_n.value)
@@ -156,25 +183,49 @@ def _extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> _Extrapola
     if (used != kept).any():
         whole_eV = fit_line(n[kept], barrier_eV[kept], ideal_n.value).barrier.value
         notes.append(
-            f"The line bends at large n, as in Schmitsdorf's Fig. 7, so it is fitted to the {x.size} diodes with n up "
-            f"to {x.max():.3f}. A line through all would give {whole_eV:.3f} eV."
+            note(
+                "line_bends_at_large_n",
+                f"The line bends at large n, so it ends at n = {x.max():.3f}.",
+                f"It is fitted to {x.size} diodes, as in Schmitsdorf's Fig. 7. A line through all would give "
+                f"{whole_eV:.3f} eV.",
+                parameters=_OF_THE_LINE,
+            )
         )
         if bends(x, y, ideal_n.value) and abs(whole_eV - line.barrier.value) > _LARGEST_ERROR_EV:
-            doubts.append("The line bends even among the better half of the diodes. See each diode's tung fit.")
+            doubts.append(
+                doubt(
+                    "line_bends",
+                    "The line bends even among the better half of the diodes.",
+                    "See each diode's Tung fit.",
+                    parameters=_OF_THE_LINE,
+                )
+            )
     if not nearly_ideal and not _falls(line):
         doubts.append(
-            "The barrier does not fall as n rises, so patches do not explain these diodes and the extrapolation has "
-            "no basis. Quote the means."
+            doubt(
+                "barrier_not_falling",
+                "The barrier does not fall as n rises.",
+                "So patches do not explain these diodes, and the extrapolation has no basis. Quote the means.",
+                parameters=_OF_THE_LINE,
+            )
         )
     if x.min() > _FARTHEST_N:
         doubts.append(
-            f"Even the best diode has n = {x.min():.2f}, and the line may bend between there and n_if. "
-            "Add better diodes, or see each diode's tung fit."
+            doubt(
+                "far_from_ideal",
+                f"Even the best diode has n = {x.min():.2f}, far from n_if.",
+                "The line may bend between the two. Add better diodes, or see each diode's Tung fit.",
+                parameters=_OF_THE_LINE,
+            )
         )
     if error_eV > _LARGEST_ERROR_EV:
         doubts.append(
-            f"The line fixes the homogeneous barrier only to {1e3 * error_eV:.0f} meV. More diodes with n near 1 "
-            "would help."
+            doubt(
+                "large_uncertainty",
+                f"The line determines the homogeneous barrier only to {1e3 * error_eV:.0f} meV.",
+                "More diodes with n near 1 would help.",
+                parameters=_OF_THE_LINE,
+            )
         )
     return _Extrapolation(
         replace(line, barrier=Parameter(line.barrier.value, error_eV)), used, shares_eV, doubts, notes
@@ -203,11 +254,13 @@ def _against_tung(members: Members, found: _Extrapolation) -> _Extrapolation:
     median_eV = float(np.median(fitted_eV))
     if abs(found.line.barrier.value - median_eV) <= _LARGEST_ERROR_EV + 2 * _mean_and_spread(fitted_eV)[0].stderr:
         return found
-    doubt = (
-        f"The line gives {found.line.barrier.value:.3f} eV, but the tung fits of {fitted_eV.size} diodes give "
-        f"{median_eV:.3f} eV. The line bends when patches carry most of the current, so prefer the fits."
+    differs = doubt(
+        "differs_from_tung",
+        f"The line gives {found.line.barrier.value:.3f} eV, but the Tung fits give {median_eV:.3f} eV.",
+        f"The line bends when patches carry most of the current, so prefer the fits of these {fitted_eV.size} diodes.",
+        parameters=_OF_THE_LINE,
     )
-    return replace(found, doubts=[doubt, *found.doubts])
+    return replace(found, doubts=[differs, *found.doubts])
 
 
 def _with_device_errors(members: Members, found: _Extrapolation) -> _Extrapolation:
@@ -238,61 +291,73 @@ def _range_error_eV(n: FloatArray, barrier_eV: FloatArray, line: Line) -> float:
     return math.sqrt(max((other.value - line.barrier.value) ** 2 - other.stderr**2, 0.0))
 
 
-def _outlier_notes(members: Members, outliers: Mask, line: Line | None) -> list[str]:
+def _outlier_notes(members: Members, outliers: Mask, line: Line | None) -> list[Finding]:
     if not outliers.any():
         return []
-    note = f"Outliers, shown but left out of the line, the means and the histograms: {named(members.names, outliers)}."
+    detail = f"They are {named(members.names, outliers)}."
     if line is not None and line.slope.stderr:
-        whole = fit_line(*members.values(members.route), line.at_n)
-        note += f" With them the line would give {whole.barrier.value:.3f} eV."
-    return [note]
+        whole = fit_line(*members.values(members.source), line.at_n)
+        detail += f" With them the line would give {whole.barrier.value:.3f} eV."
+    return [note("outliers", "Outliers are left out of the line, the means and the histograms.", detail)]
 
 
-def _doubts_of_the_set(members: Members, outliers: Mask) -> list[str]:
+def _doubts_of_the_set(members: Members, outliers: Mask) -> list[Finding]:
     doubts, count = [], int(np.count_nonzero(~outliers))
     if count < _ENOUGH_DIODES:
-        doubts.append(f"{count} diodes are too few to show an outlier or a bend. Measure 10 or more.")
+        doubts.append(
+            doubt("small_ensemble", f"{count} diodes are too few to show an outlier or a bend.", "Measure 10 or more.")
+        )
     if count < 0.75 * (outliers.size + len(members.left_out)):
         doubts.append(
-            f"Only {count} of the {outliers.size + len(members.left_out)} diodes are alike. Look for two kinds of "
-            "diode, or for bad contacts, and analyse each kind apart."
+            doubt(
+                "mixed_ensemble",
+                f"Only {count} of the {outliers.size + len(members.left_out)} diodes are alike.",
+                "Look for two kinds of diode, or for bad contacts, and analyse each kind apart.",
+            )
         )
     if any(item.curve.device.temperature_K is None for item in members.items):
-        doubts.append("The temperature is assumed, and every barrier moves by 1 % for 3 K. Give --temperature.")
+        doubts.append(
+            doubt(
+                "needs_temperature",
+                "The temperature is assumed.",
+                "Every barrier moves by 1 % for 3 K. Give the temperature.",
+                settings=["temperature"],
+            )
+        )
     return doubts
 
 
-def _routes_table(members: Members, found: _Extrapolation) -> Table:
+def _sources_table(members: Members, found: _Extrapolation) -> Table:
     """The same diodes by each way of taking their effective values, to compare with papers."""
     rows: list[tuple[str | float | None, ...]] = []
-    for route, title in ROUTES.items():
-        n, barrier_eV = (values[found.used] for values in members.values(route))
+    for source, title in SOURCES.items():
+        n, barrier_eV = (values[found.used] for values in members.values(source))
         known = np.isfinite(n + barrier_eV)
         if (count := int(np.count_nonzero(known))) >= 3:
             n, barrier_eV = n[known], barrier_eV[known]
-            line = found.line if route == members.route else None
+            line = found.line if source == members.source else None
             if line is None and found.line is not None and found.line.slope.stderr:
                 line = fit_line(n, barrier_eV, found.line.at_n)
-            name = title + " (used)" * (route == members.route)
+            name = title + " (used)" * (source == members.source)
             rows.append((name, count, n.mean(), barrier_eV.mean(), line.barrier.value if line else None))
     if (fitted_eV := members.by_tung()).size >= _LEAST_TUNG_FITS:
-        rows.append(("Median of the tung fits", fitted_eV.size, None, None, float(np.median(fitted_eV))))
+        rows.append(("Median of the Tung fits", fitted_eV.size, None, None, float(np.median(fitted_eV))))
     columns = ("Values from", "Diodes", "Mean n", "Mean Φ (eV)", "Φhom (eV)")
     return Table("The homogeneous barrier by each source of values", columns, tuple(rows))
 
 
 def _diodes_table(members: Members, used: Mask, outliers: Mask) -> Table:
     parts = np.where(outliers, "outlier", np.where(used, "on the line", "past the bend")).tolist()
-    n, barrier_eV = (values.tolist() for values in members.values(members.route))
+    n, barrier_eV = (values.tolist() for values in members.values(members.source))
     rows = [*zip(members.names, n, barrier_eV, parts, strict=True)]
-    rows += [(name, None, None, f"left out: {reason}") for name, reason in members.left_out]
+    rows += [(name, None, None, f"left out: {reason.text()}") for name, reason in members.left_out]
     return Table("Each diode's effective values", ("Diode", "n", "Φ (eV)", "Part in the study"), tuple(rows))
 
 
 STUDY = Study(
     "ensemble",
     Description(
-        "Like diodes: the homogeneous barrier",
+        "Ensemble of identical diodes: the homogeneous barrier",
         "Ensemble",
         "Patches of low barrier lower a diode's effective barrier and raise its n. The line through many diodes, "
         "taken to the n of the image force alone, gives the barrier without patches.",

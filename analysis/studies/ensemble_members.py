@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.missing import NO_BARRIER
 from schottkylab.analysis.core.result import NotApplicable, Result, Status
 from schottkylab.analysis.studies.study import (
     Curves,
@@ -20,9 +21,11 @@ from schottkylab.analysis.studies.study import (
     split,
 )
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, note
 
 LEAST_DIODES = 4
-ROUTES = {"best": "Best estimate", "line": "ln I line"}
+SOURCES = {"best": "Best estimate", "line": "ln I line"}
+_ORIGINS = {"best": "the best estimates", "line": "those of the ln I line"}
 _MOST_NAMED = 20
 # Where one plain diode does not describe nearly every curve, the best estimates change model from diode to diode.
 _LEAST_PLAIN_SHARE = 0.9
@@ -30,23 +33,23 @@ _LEAST_PLAIN_SHARE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """One I-V curve for each diode that `route` gives values for, and the others' names with the reason."""
+    """One I-V curve for each diode that `source` gives values for, and the others' names with the reason."""
 
     items: Curves
     names: Sequence[str]
-    route: str
-    left_out: Sequence[tuple[str, str]]
+    source: str
+    left_out: Sequence[tuple[str, Finding]]
     capacitance_curves: Curves
-    notes: Sequence[str]
+    notes: Sequence[Finding]
 
-    def results(self, route: str) -> list[Result]:
-        return [_result(item, route) for item in self.items]
+    def results(self, source: str) -> list[Result]:
+        return [_result(item, source) for item in self.items]
 
-    def values(self, route: str) -> tuple[FloatArray, FloatArray]:
-        """n and the barrier in eV. They are NaN where another route than the chosen one gives none."""
+    def values(self, source: str) -> tuple[FloatArray, FloatArray]:
+        """n and the barrier in eV. They are NaN where another source than the chosen one gives none."""
         pairs = [
             (result["n"].value, result["barrier_eV"].value) if _has_values(result) else (np.nan, np.nan)
-            for result in self.results(route)
+            for result in self.results(source)
         ]
         n, barrier_eV = np.array(pairs).T
         return n, barrier_eV
@@ -77,30 +80,57 @@ def members_of(curves: Curves) -> Members:
     sweeps = _sweeps_by_diode(curves)
     # A reverse sweep gives no n, and a repeat must not count as another diode.
     chosen = [max(own, key=lambda item: (_has_values(item.best), item.best.status is Status.OK)) for own in sweeps]
-    route, why = _choose_route(chosen)
+    source, why = _choose_source(chosen)
     names = _names(chosen)
-    usable = [_has_values(_result(item, route)) for item in chosen]
-    left_out = [(name, _why_not(item, route)) for name, item, ok in zip(names, chosen, usable, strict=True) if not ok]
+    usable = [_has_values(_result(item, source)) for item in chosen]
+    left_out = [(name, _why_not(item, source)) for name, item, ok in zip(names, chosen, usable, strict=True) if not ok]
     if sum(usable) < LEAST_DIODES:
-        reason = Counter(reason for _, reason in left_out).most_common(1)[0][0] if left_out else ""
+        reason = Counter(reason for _, reason in left_out).most_common(1)[0][0]
         raise NotApplicable(
-            f"{sum(usable)} of the {len(chosen)} diodes have both n and a barrier, and the study needs "
-            f"{LEAST_DIODES}. {reason}".strip()
+            "few_diodes",
+            f"Only {sum(usable)} of the {len(chosen)} diodes have both n and a barrier.",
+            f"The study needs {LEAST_DIODES}. {reason.headline} {reason.detail}".strip(),
+            settings=reason.settings,
         )
-    notes = [f"{sum(usable)} diodes. {why}"]
+    notes = [note("values_used", f"{sum(usable)} diodes: n and the barrier are {_ORIGINS[source]}.", why)]
     doubtful = [ok and item.best.status is Status.DOUBTFUL for item, ok in zip(chosen, usable, strict=True)]
-    if any(doubtful) and route == "best":
-        notes.append(f"Kept, though their own best estimates are doubtful: {named(names, doubtful)}.")
+    if any(doubtful) and source == "best":
+        notes.append(
+            note(
+                "doubtful_diodes_kept",
+                "Some diodes are kept, though their best estimates are doubtful.",
+                f"They are {named(names, doubtful)}.",
+            )
+        )
     if left_out:
-        notes.append(f"Left out for want of n or a barrier: {named(names, [not ok for ok in usable])}.")
+        notes.append(
+            note(
+                "diodes_left_out",
+                "Some diodes lack n or a barrier, and are left out.",
+                f"They are {named(names, [not ok for ok in usable])}.",
+            )
+        )
     if any(repeated := [len(own) > 1 for own in sweeps]):
-        notes.append(f"These have several I-V curves, and the first sound one is used: {named(names, repeated)}.")
+        notes.append(
+            note(
+                "repeated_curves",
+                "Of a diode's several I-V curves, the first that is ok is used.",
+                f"These have several: {named(names, repeated)}.",
+            )
+        )
     if any(not item.curve.device.name for item in chosen):
-        notes.append("Each file without a device name, or each column of one text file, counts as a diode.")
+        notes.append(
+            note(
+                "unnamed_diodes",
+                "Each file without a device name counts as a diode.",
+                "So does each column of one text file.",
+                settings=["manifest"],
+            )
+        )
     return Members(
         [item for item, ok in zip(chosen, usable, strict=True) if ok],
         [name for name, ok in zip(names, usable, strict=True) if ok],
-        route,
+        source,
         left_out,
         of_kind(curves, "cv"),
         notes,
@@ -137,28 +167,28 @@ def _names(items: Curves) -> list[str]:
     return [f"{name} #{place}" if repeats[name] > 1 else name for place, name in enumerate(names, 1)]
 
 
-def _choose_route(items: Curves) -> tuple[str, str]:
+def _choose_source(items: Curves) -> tuple[str, str]:
     """One source of effective values for all the diodes, since a mixture would make a slope of its own."""
     if any(_result(item, "line").window_by_hand for item in items):
-        return "line", "n and the barrier are those of the plain ln I line, in the window that was set by hand."
+        return "line", "Its fit range was set by hand."
     plain = sum(item.best.status is Status.OK and "second_n" not in item.best for item in items)
-    with_best, with_line = (sum(_has_values(_result(item, route)) for item in items) for route in ("best", "line"))
+    with_best, with_line = (sum(_has_values(_result(item, source)) for item in items) for source in ("best", "line"))
     if plain >= _LEAST_PLAIN_SHARE * with_best or with_line < with_best / 2:
-        return "best", "n and the barrier are the best estimates, which unlike the paper's ln I line allow for Rs."
+        return "best", "Unlike the paper's ln I line, they allow for Rs."
     return "line", (
-        "n and the barrier are those of the plain ln I line, as in the paper. The best estimates are not used, since "
-        f"{with_best - plain} of them are doubtful or take a second diode, as patches make them do."
+        f"So they are in the paper. The best estimates are not used, since {with_best - plain} of them are doubtful "
+        "or take a second diode, as patches make them do."
     )
 
 
-def _result(item: CurveAnalysis, route: str) -> Result:
-    return item.best if route == "best" else item.methods.get(route, Result())
+def _result(item: CurveAnalysis, source: str) -> Result:
+    return item.best if source == "best" else item.methods.get(source, Result())
 
 
 def _has_values(result: Result) -> bool:
     return "n" in result and "barrier_eV" in result
 
 
-def _why_not(item: CurveAnalysis, route: str) -> str:
-    notes = _result(item, route).notes
-    return next((note for note in notes if note.startswith("No barrier")), notes[0] if notes else "No values.")
+def _why_not(item: CurveAnalysis, source: str) -> Finding:
+    findings = _result(item, source).findings
+    return next((finding for finding in findings if finding.code == NO_BARRIER), findings[0])

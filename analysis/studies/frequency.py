@@ -1,7 +1,6 @@
 """One diode's capacitance at several frequencies."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,9 @@ from schottkylab.analysis.core.subject import Description, Subject
 from schottkylab.analysis.cv.branch import Branch, by_frequency, frequency_text, prepare_branch
 from schottkylab.analysis.cv.depletion_result import INVERSE_LABEL, PER_PF2, VOLTAGE_LABEL, depletion_result
 from schottkylab.analysis.cv.dispersion import dispersion_doubts, is_frequency_sweep
+from schottkylab.analysis.studies.members import joined
 from schottkylab.analysis.studies.study import Curves, Groups, Study, by_device, by_temperature, of_kind, split
+from schottkylab.storage.finding import Severity, doubt, having, note
 
 _MOST_DRAWN = 6
 _LEVEL = 0.05
@@ -41,15 +42,11 @@ def run(curves: Curves) -> Result:
     parts = [_compare_lines(rows)] if len({row[0] for row in rows}) > 1 else []
     parts += [_against_frequency(sweeps)] if sweeps else []
     if not parts:
-        raise NotApplicable("Fewer than two frequencies give a line of 1/C². Each curve's own result says why.")
+        raise NotApplicable(
+            "few_frequencies", "Fewer than two frequencies give a line of 1/C².", "Each curve's own result says why."
+        )
     parts.sort(key=lambda part: part.status is Status.OK)
-    return replace(
-        parts[0],
-        parameters={key: value for part in parts for key, value in part.parameters.items()},
-        notes=tuple(note for part in parts for note in part.notes),
-        plots=tuple(plot for part in parts for plot in part.plots),
-        tables=tuple(table for part in parts for table in part.tables),
-    )
+    return joined(*parts)
 
 
 def _lines(item: CurveAnalysis) -> list[Row]:
@@ -70,8 +67,8 @@ def _compare_lines(rows: list[Row]) -> Result:
     parameters = {}
     for key in ("doping_cm3", "built_in_V", "barrier_eV"):
         if key in chosen:
-            sound = [result[key].value for result in results if key in result and result.status is chosen.status]
-            parameters[key] = Parameter(chosen[key].value, float(np.hypot(chosen[key].stderr, np.std(sound))))
+            alike = [result[key].value for result in results if key in result and result.status is chosen.status]
+            parameters[key] = Parameter(chosen[key].value, float(np.hypot(chosen[key].stderr, np.std(alike))))
     table = Table(
         "The Mott-Schottky line at each frequency",
         ("Frequency (Hz)", *_COLUMNS.values(), "Status"),
@@ -90,9 +87,13 @@ def _compare_lines(rows: list[Row]) -> Result:
         Plot("C-V at each frequency", VOLTAGE_LABEL, "Measured capacitance (pF)", tuple(measured)),
         Plot("Mott-Schottky plot at each frequency", VOLTAGE_LABEL, INVERSE_LABEL, tuple(inverse)),
     )
-    note = f"The values are those at {frequency_text(hertz)}, and their errors hold the spread over frequency."
-    result = Result(parameters=parameters, notes=(note,), plots=plots, tables=(table,))
-    return result.doubting(*dispersion_doubts(results), *(() if chosen.status is Status.OK else chosen.notes[:1]))
+    used = note(
+        "frequency_used",
+        f"The values are those at {frequency_text(hertz)}.",
+        "Their uncertainties include the spread over frequency.",
+    )
+    result = Result(parameters=parameters, notes=(used,), plots=plots, tables=(table,))
+    return result.doubting(*dispersion_doubts(results), *having(Severity.DOUBT, chosen.findings))
 
 
 def _against_frequency(sweeps: Curves) -> Result:
@@ -108,7 +109,11 @@ def _against_frequency(sweeps: Curves) -> Result:
         if len(found) > 1
     ]
     if not series:
-        raise NotApplicable("No voltage was measured at two frequencies. Hold the bias while the frequency is swept.")
+        raise NotApplicable(
+            "no_frequency_sweep",
+            "No voltage was measured at two frequencies.",
+            "Hold the bias while the frequency is swept.",
+        )
     rows = tuple((s.label, float(s.x[0]), float(s.y[0]), float(s.x[-1]), float(s.y[-1])) for s in series)
     columns = ("Bias as measured", "Lowest frequency (Hz)", "First Cp (pF)", "Highest frequency (Hz)", "Last Cp (pF)")
     worst = max(series, key=lambda s: np.ptp(s.y) / s.y.max())
@@ -121,12 +126,19 @@ def _against_frequency(sweeps: Curves) -> Result:
     )
     if change <= _LEVEL:
         return result.noting(
-            f"The capacitance is level to {_LEVEL:.0%}, so any of these frequencies suits a C-V sweep."
+            note(
+                "capacitance_level",
+                f"The capacitance is level to {_LEVEL:.0%} over frequency.",
+                "So any of these frequencies suits a C-V sweep.",
+            )
         )
     return result.doubting(
-        f"The capacitance at {worst.label} changes by {change:.0%} with frequency, so not all of it is the depletion "
-        "layer's. Traps add to it at low frequency, and a series resistance lowers it at high frequency: sweep the "
-        "voltage at a frequency where the plot is level."
+        doubt(
+            "capacitance_dispersion",
+            f"The capacitance at {worst.label} changes by {change:.0%} with frequency.",
+            "So not all of it is the depletion layer's. Traps add to it at low frequency, and a series resistance "
+            "lowers it at high frequency: sweep the voltage at a frequency where the plot is level.",
+        )
     )
 
 

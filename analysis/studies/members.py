@@ -6,22 +6,21 @@ from collections.abc import Sequence
 from schottkylab.analysis.core.analysis import CurveAnalysis
 from schottkylab.analysis.core.result import Result, Status
 from schottkylab.analysis.core.subject import Subject
-from schottkylab.analysis.core.tolerances import Words
 from schottkylab.analysis.studies.study import Curves, device_label
 
 _MOST_NAMES = 8
 
 
 def subject_of(item: CurveAnalysis) -> Subject:
-    """The curve ready for further work, with the window that the user gave its best estimate."""
+    """The curve ready for further work, with the fit range that the user gave its best estimate."""
     window_V = item.best.window_V
     return Subject(item.curve, {"best": window_V} if window_V and item.best.window_by_hand else {}, with_plots=False)
 
 
-def is_sound(item: CurveAnalysis) -> bool:
+def is_reliable(item: CurveAnalysis) -> bool:
     """Whether n and I₀ can be relied on. A doubt about Rs alone does not count."""
-    (only_resistance,) = Words("barrier_eV" in item.best, 0.0).unaffected(["n", "barrier_eV"])
-    return item.best.status is Status.OK or only_resistance in item.best.notes
+    best = item.best
+    return all(key in best and best[key].status is Status.OK for key in ("n", "saturation_current_A"))
 
 
 def curve_names(curves: Curves) -> list[str]:
@@ -41,12 +40,12 @@ def listed(names: Sequence[str]) -> str:
 
 
 def joined(main: Result, *others: Result) -> Result:
-    """The parts of a study as one result, with the status of the first."""
+    """The parts of a study as one result, with the status of the first, whose general doubts hold for all."""
     parts = (main, *others)
     return Result(
         status=main.status,
         parameters={key: value for part in parts for key, value in part.parameters.items()},
-        notes=tuple(note for part in parts for note in part.notes),
+        notes=(finding for part in parts for finding in part.findings),
         plots=tuple(plot for part in parts for plot in part.plots),
         tables=tuple(table for part in parts for table in part.tables),
     )

@@ -36,13 +36,16 @@ def analyze_files(
         list[str] | None,
         typer.Option(
             metavar="METHOD=LO:HI",
-            help="Fit a method between two forward voltages, such as line=0.1:0.3. Repeat for others.",
+            help="A method's fit range, in forward volts, such as line=0.1:0.3. Repeat for others.",
         ),
     ] = None,
     polarity: Annotated[
         Literal["auto", "positive", "negative"], typer.Option(help="The sign of forward bias in the data.")
     ] = "auto",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Print every note in full, not only its headline.")
+    ] = False,
     outputs: Annotated[
         list[Path] | None,
         typer.Option(
@@ -91,7 +94,7 @@ def analyze_files(
         print()
         print_failures(analysis)
     else:
-        print_analysis(analysis)
+        print_analysis(analysis, verbose=verbose)
     if outputs or figures is not None:
         written = write_results(analysis, *outputs, figures=figures)
         say(*(f"{'Report' if format_of(output).needs_plots else 'Results'}: {output}" for output in outputs))

@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -14,10 +15,11 @@ from rich.text import Text
 from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.result import Result, Status
 from schottkylab.analysis.core.rounding import number, with_error
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.descriptions import describe
-from schottkylab.analysis.report.provenance import device_text, understood
+from schottkylab.analysis.report.provenance import device_text
 from schottkylab.cli.streams import printable, say
+from schottkylab.storage.finding import Finding, Severity, having
 
 if TYPE_CHECKING:
     from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
@@ -29,13 +31,17 @@ _STYLES = {Status.OK: "", Status.DOUBTFUL: "yellow", Status.NOT_APPLICABLE: "dim
 _RULE_UNDER_HEADINGS = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
-def print_analysis(analysis: "Analysis") -> None:
-    """Print the results to standard output, and the failures to standard error."""
+def print_analysis(analysis: "Analysis", *, verbose: bool = False) -> None:
+    """Print the results to standard output, and the failures to standard error.
+
+    A doubt or warning about a best estimate or a study is printed whole, and any other finding as its headline,
+    unless `verbose`.
+    """
     width = max(79, shutil.get_terminal_size().columns - 1)
     # An old Windows console would print captured colour codes as they are.
     console = Console(width=width, highlight=False, color_system=None if detect_legacy_windows() else "auto")
     with console.capture() as captured:
-        for block in _blocks(analysis, console.width):
+        for block in _blocks(analysis, _Findings(console.width, verbose)):
             console.print(block)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
     print_failures(analysis)
@@ -46,31 +52,45 @@ def print_failures(analysis: "Analysis") -> None:
         say(f"Left out: {summary.failure_text(failure)}")
 
 
-def _blocks(analysis: "Analysis", width: int) -> Iterator[Text | Table]:
+@dataclass
+class _Findings:
+    """Prints findings. `shortened` says whether a detail has been left out."""
+
+    width: int
+    verbose: bool
+    shortened: bool = False
+
+    def warn(self, finding: Finding, before: str = "", after: str = "") -> Text:
+        return _item("!", f"{before}{finding.text()} {after}", self.width, "yellow")
+
+    def tell(self, finding: Finding, before: str = "", after: str = "") -> Text:
+        self.shortened |= bool(finding.detail) and not self.verbose
+        return _item("-", f"{before}{finding.text(brief=not self.verbose)} {after}", self.width)
+
+
+def _blocks(analysis: "Analysis", findings: _Findings) -> Iterator[Text | Table]:
     curves = analysis.curves
-    if len(curves) <= _MOST_IN_FULL:
-        for title, item in zip(summary.curve_titles(curves), curves, strict=True):
-            yield from _curve(title, item, width)
-    else:
-        yield from _row_for_each_curve(curves, width)
+    yield from _each_in_full(curves, findings) if len(curves) <= _MOST_IN_FULL else _row_for_each(curves, findings)
     for key, members in summary.by_study(analysis).items():
         title = describe(key).title
         if len(members) <= _MOST_IN_FULL:
             for _, label, result in members:
-                yield from _study(f"{title} ({label})" if label else title, result, width)
+                yield from _study(f"{title} ({label})" if label else title, result, findings)
             continue
         labels, results = [label for _, label, _ in members], [result for _, _, result in members]
         yield _text(title, "bold")
-        yield _comparison("Group", labels, results, width, windows=False)
+        yield from _comparison("Group", labels, results, findings.width, fit_ranges=False)
         yield _text("Each group's notes and tables are in the report and in --json.\n")
+    if findings.shortened:
+        yield _text("The notes in full are in the report, and in schottkylab analyze --verbose.", "dim")
 
 
-def _study(title: str, result: Result, width: int) -> Iterator[Text | Table]:
+def _study(title: str, result: Result, findings: _Findings) -> Iterator[Text | Table]:
     yield _text(f"{title}: {summary.STATUS_WORDS[result.status]}", "bold")
     yield from _values(result, {})
-    for place, note in enumerate(result.notes):
-        is_reason = place == 0 and result.status is Status.DOUBTFUL
-        yield _item("!", note, width, "yellow") if is_reason else _item("-", note, width)
+    cautions = (*remarks.reasons(result), *having(Severity.WARNING, result.findings))
+    yield from ((findings.warn if found in cautions else findings.tell)(found) for found in result.findings)
+    width = findings.width
     # A study's first table is its main one. The report has the others, and any that is too large.
     for own in result.tables[:1]:
         rows = [[_text(summary.cell_text(cell)) for cell in row] for row in own.rows[: _MOST_TABLE_ROWS + 1]]
@@ -94,33 +114,50 @@ def _ruled_table() -> Table:
     return Table(box=_RULE_UNDER_HEADINGS, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
 
 
-def _curve(title: str, item: "CurveAnalysis", width: int) -> Iterator[Text | Table]:
+def _each_in_full(curves: Sequence["CurveAnalysis"], findings: _Findings) -> Iterator[Text | Table]:
+    common = remarks.on_every_curve(curves)
+    said = {merged.finding for merged in common}
+    for title, item in zip(summary.curve_titles(curves), curves, strict=True):
+        yield from _curve(title, item, findings, said)
+    cautions = {finding for item in curves for finding in remarks.cautions(item)}
+    reasons = {merged.finding for item in curves for merged in remarks.method_reasons(item, every=findings.verbose)}
+    for merged in common:
+        if merged.finding in reasons or not merged.owners:
+            before = ", ".join((merged.label, *merged.owners)) + ": "
+            yield (findings.warn if merged.finding in cautions else findings.tell)(merged.finding, before)
+    if common:
+        yield Text()
+
+
+def _curve(title: str, item: "CurveAnalysis", findings: _Findings, said: set[Finding]) -> Iterator[Text | Table]:
+    """`said` are the findings that all the curves share, which follow the last."""
     curve, best = item.curve, item.best
     yield _text(f"{title}: {', '.join(summary.curve_facts(item))}", "bold")
-    yield from (_item("-", note, width) for note in (*item.notes, device_text(item)))
-    yield Text()
+    yield from (findings.tell(found) for found in having(Severity.NOTE, item.findings) if found not in said)
+    yield from (_item("-", device_text(item), findings.width), Text())
 
-    window = f", from {summary.window_text(best)} V" if best.window_V else ""
-    yield _text(f"Best estimate: {summary.STATUS_WORDS[best.status]}{window}", "bold")
+    fit_range = f", from {summary.fit_range_text(best)} V" if best.window_V else ""
+    yield _text(f"Best estimate: {summary.STATUS_WORDS[best.status]}{fit_range}", "bold")
     yield from _values(best, dict(curve.truth or {}))
-    cautions = summary.cautions(item)
-    yield from (_item("!", text, width, "yellow") for text in cautions)
-    yield from (_item("-", note, width) for note in best.notes if note not in cautions)
+    cautions = remarks.cautions(item)
+    yield from (findings.warn(found) for found in cautions if found not in said)
+    if shared := len(said.intersection(cautions)):
+        yield _item("!", f"{shared} more below, for all curves.", findings.width, "yellow")
+    yield from (findings.tell(found) for found in best.findings if found not in {*cautions, *said})
     yield Text()
 
-    results = item.methods
-    if results:
+    if results := item.methods:
         names = [key + "*" * result.window_by_hand for key, result in results.items()]
-        yield _comparison("Method", names, list(results.values()), width, windows=True)
+        yield from _comparison("Method", names, list(results.values()), findings.width, fit_ranges=True)
         if any(result.window_by_hand for result in results.values()):
-            yield _text("* window set by hand")
+            yield _text("* fit range set by hand")
         yield Text()
-    if reasons := summary.grouped_reasons(results):
-        yield from (_item("-", f"{', '.join(keys)}: {reason}", width) for keys, reason in reasons)
+    if reasons := [each for each in remarks.method_reasons(item, every=findings.verbose) if each.finding not in said]:
+        yield from (findings.tell(each.finding, f"{', '.join(each.owners)}: ") for each in reasons)
         yield Text()
 
 
-def _row_for_each_curve(curves: Sequence["CurveAnalysis"], width: int) -> Iterator[Text | Table]:
+def _row_for_each(curves: Sequence["CurveAnalysis"], findings: _Findings) -> Iterator[Text | Table]:
     for kind, members in summary.by_kind(curves).items():
         items = [item for _, _, item in members]
         simulated = all(item.curve.truth is not None for item in items)
@@ -133,17 +170,16 @@ def _row_for_each_curve(curves: Sequence["CurveAnalysis"], width: int) -> Iterat
         count = f"{len(items)} {'SIMULATED ' * simulated}{kind} curve{'s' * (len(items) > 1)}"
         yield _text(f"Best estimates from {count}", "bold")
         results = [item.best for item in items]
-        yield _comparison("Curve", names, results, width, windows=False, conditions=_conditions(items))
+        yield from _comparison("Curve", names, results, findings.width, fit_ranges=False, conditions=_conditions(items))
         yield Text()
-    read = summary.grouped(curves, understood)
-    yield from (_item("-", f"{concerned}: {text}", width) for concerned, text in read[:_MOST_CAUTIONS])
-    if len(read) > _MOST_CAUTIONS:
-        yield _item("-", f"The report has {len(read) - _MOST_CAUTIONS} rarer notes on how the files were read.", width)
-    cautions = summary.grouped_cautions(curves)
-    for concerned, text in cautions[:_MOST_CAUTIONS]:
-        yield _item("!", f"{concerned}: {text}", width, "yellow")
-    if len(cautions) > _MOST_CAUTIONS:
-        yield _item("!", f"The report has {len(cautions) - _MOST_CAUTIONS} rarer warnings.", width, "yellow")
+    most = None if findings.verbose else _MOST_CAUTIONS
+    for found, say_it, what in (
+        (remarks.merged_import_details(curves), findings.tell, "import details"),
+        (remarks.merged_cautions(curves), findings.warn, "warnings"),
+    ):
+        yield from (say_it(each.finding, f"{each.label}: ", each.example) for each in found[:most])
+        if more := len(found) - len(found[:most]):
+            yield _text(f"  The report has {more} more {what}.")
     yield _text("Each method's values are in the report (-o REPORT.html) and in --json.\n")
 
 
@@ -163,7 +199,9 @@ def _values(result: Result, truth: dict[str, float]) -> Iterator[Table]:
         names, parameter = quantity(key), result[key]
         value = f"{with_error(parameter.value, parameter.stderr, unit=names.unit)} {names.unit}"
         true = f"true {number(truth[key], digits=7)}" if key in truth else ""
-        table.add_row(_text(names.name), _text(value, "bold"), _text(true))
+        status = summary.status_of_value(result, key)
+        word = _text(summary.STATUS_WORDS[status], _STYLES[status]) if status else Text()
+        table.add_row(_text(names.name), _text(value, "bold"), _text(true), word)
     if result.parameters:
         yield table
 
@@ -174,19 +212,22 @@ def _comparison(
     results: list[Result],
     width: int,
     *,
-    windows: bool,
+    fit_ranges: bool,
     conditions: Sequence[list[str]] = (),
-) -> Table:
+) -> Iterator[Table | Text]:
     """A row for each result. Numbers are never cut: columns that do not fit are left out, last first."""
     statuses = [summary.STATUS_WORDS[result.status].replace("not applicable", "n/a") for result in results]
     columns = [*conditions, ["Status", *statuses]]
     for key in summary.shared_parameters(results, most=5):
         found = (result.parameters.get(key) for result in results)
         unit = quantity(key).unit
-        cells = [with_error(item.value, item.stderr, brief=True, unit=unit) if item else "" for item in found]
+        cells = [
+            summary.marked(with_error(item.value, item.stderr, brief=True, unit=unit), item) if item else ""
+            for item in found
+        ]
         columns.append([quantity(key).heading, *cells])
-    if windows:
-        columns.insert(4, ["Window (V)", *(summary.window_text(result) for result in results)])
+    if fit_ranges:
+        columns.insert(4, ["Fit range (V)", *(summary.fit_range_text(result) for result in results)])
     room = width - min(16, max(map(len, [heading, *names])))
     table = _ruled_table()
     table.add_column(heading, overflow="fold")
@@ -200,12 +241,14 @@ def _comparison(
         shown.append(texts[1:])
     for name, result, *row in zip(names, results, *shown, strict=True):
         table.add_row(_text(name), *row, style=_STYLES[result.status])
-    return table
+    yield table
+    if any(cell.plain.endswith(summary.DOUBT_MARK) for column in shown for cell in column):
+        yield _text(f"{summary.DOUBT_MARK} doubtful value")
 
 
 def _item(bullet: str, text: str, width: int, style: str = "") -> Text:
     lines = textwrap.wrap(
-        printable(text, sys.stdout),
+        printable(text.rstrip(), sys.stdout),
         width,
         initial_indent=f"  {bullet} ",
         subsequent_indent="    ",

@@ -9,11 +9,13 @@ import numpy as np
 
 from schottkylab.physics.constants import FloatArray
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, note, warning
 from schottkylab.storage.tabular.grid import OVERFLOW_FROM
 from schottkylab.storage.tabular.tables import READINGS, Table
 
-_HOW_TO_CHOOSE = "Choose with --voltage-column and --current-column or --capacitance-column, by name or number."
-_ASSUMED = "The header does not name both columns: assumed."
+_HOW_TO_CHOOSE = "Choose the columns by name or number."
+_COLUMN_SETTINGS = ("voltage_column", "current_column", "capacitance_column")
+_ASSUMED = note("columns_assumed", "The header does not name both columns: assumed.")
 _SMALLEST_SWEEP_V = 0.02
 _LISTED_COLUMNS = 24
 _ONLY_A_TEMPERATURE = re.compile(r"(?:T ?= ?)?-?[\d.,]+ ?(?:K|°?C)")
@@ -26,13 +28,7 @@ class Pair:
     voltage: int
     reading: int
     quantity: str
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
-def option_name(quantity: str, what: str) -> str:
-    """The command-line option, such as --current-unit, for a field of Curve."""
-    return f"--{quantity.partition('_')[0]}-{what}"
+    findings: tuple[Finding, ...] = ()
 
 
 def describe(table: Table, column: int) -> str:
@@ -68,7 +64,7 @@ def choose_pairs(table: Table, chosen: Mapping[str, str | int]) -> list[Pair]:
 
 def _refusal(table: Table, live: list[int], cause: str) -> InputError:
     found = ", ".join(describe(table, column) for column in live[:_LISTED_COLUMNS])
-    return InputError(f"{cause}. It has numbers in {found or 'no column'}. {_HOW_TO_CHOOSE}")
+    return InputError(f"{cause}. It has numbers in {found or 'no column'}. {_HOW_TO_CHOOSE}", settings=_COLUMN_SETTINGS)
 
 
 def _find(table: Table, live: list[int], quantity: str, choice: str | int) -> int:
@@ -82,7 +78,7 @@ def _find(table: Table, live: list[int], quantity: str, choice: str | int) -> in
         ]
     if len(matches) != 1:
         count = "several columns" if matches else "no column of numbers"
-        raise _refusal(table, live, f"{option_name(quantity, 'column')} {choice!r} matches {count}")
+        raise _refusal(table, live, f"the {quantity.partition('_')[0]} column {choice!r} matches {count}")
     return matches[0]
 
 
@@ -94,7 +90,7 @@ def _check_alignment(table: Table, live: list[int]) -> None:
             cause = f"its rows have more cells than its {len(table.headings)} headings"
             if table.grid.delimiter == ",":
                 cause += " (if commas are also its decimal marks, save it with semicolons)"
-            raise InputError(f"{cause}. {_HOW_TO_CHOOSE.replace('name or ', '')}")
+            raise InputError(f"{cause}. {_HOW_TO_CHOOSE.replace('name or ', '')}", settings=_COLUMN_SETTINGS)
 
 
 def _check_not_transistor(table: Table, live: list[int]) -> None:
@@ -145,26 +141,47 @@ def _guess(table: Table, live: list[int], voltages: list[int], readings: dict[st
         raise _refusal(table, live, "it has fewer than two columns of numbers")
     if len(live) != 2 or not unknown or any(_is_something_else(table, column) for column in unknown):
         raise _refusal(table, live, "its header does not say which columns are the voltage and the reading")
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Finding, ...] = ()
     if known:
         voltage, reading = (known[0], unknown[0]) if voltages else (unknown[0], known[0])
     elif _current_is_first(*(_real(table, column) for column in live)):
         reading, voltage = live
-        warnings = (f"From their values, column {reading + 1} is taken as the current. {_HOW_TO_CHOOSE}",)
+        warnings = (
+            warning(
+                "current_column_guessed",
+                f"From their values, column {reading + 1} is taken as the current.",
+                _HOW_TO_CHOOSE,
+                settings=_COLUMN_SETTINGS,
+            ),
+        )
     else:
         voltage, reading = live
     if not known and any(re.search(r"[^\W\d_]{3}", table.heading(column).text) for column in live):
         taken = f"{describe(table, voltage)} is taken as the voltage, and {describe(table, reading)} as the current"
-        warnings += (f"Neither heading is known: {taken}. {_HOW_TO_CHOOSE}",)
+        warnings += (
+            warning(
+                "headings_unknown",
+                "Neither heading is known, so the columns are guessed.",
+                f"Here {taken}. {_HOW_TO_CHOOSE}",
+                settings=_COLUMN_SETTINGS,
+            ),
+        )
     if readings:
         return Pair(voltage, reading, next(iter(readings)), (_ASSUMED,))
     return _assumed(table, voltage, reading, warnings)
 
 
-def _assumed(table: Table, voltage: int, current: int, warnings: tuple[str, ...] = ()) -> Pair:
+def _assumed(table: Table, voltage: int, current: int, warnings: tuple[Finding, ...] = ()) -> Pair:
     if _may_be_capacitance(_real(table, current)):
-        warnings += (f"Column {current + 1} is read as a current. If it is not, give --capacitance-column.",)
-    return Pair(voltage, current, "current_A", (_ASSUMED,), warnings)
+        warnings += (
+            warning(
+                "current_may_be_capacitance",
+                f"Column {current + 1} is read as a current.",
+                "If it is a capacitance, choose it as one.",
+                settings=["capacitance_column"],
+            ),
+        )
+    return Pair(voltage, current, "current_A", (_ASSUMED, *warnings))
 
 
 def _is_something_else(table: Table, column: int) -> bool:

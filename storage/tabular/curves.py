@@ -11,12 +11,13 @@ from schottkylab.physics.constants import FloatArray
 from schottkylab.storage.curve import Curve, Flag
 from schottkylab.storage.device import Device
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, Severity, having, note, warning
 from schottkylab.storage.tabular import easyexpert, labview
 from schottkylab.storage.tabular.columns import Pair, choose_pairs
 from schottkylab.storage.tabular.grid import OVERFLOW_FROM, Grid
 from schottkylab.storage.tabular.header_values import HeaderValues, values_in_label, values_in_rows
 from schottkylab.storage.tabular.headings import Unit
-from schottkylab.storage.tabular.remarks import account_for_rest, doubts, lines
+from schottkylab.storage.tabular.remarks import account_for_rest, lines, suspicions
 from schottkylab.storage.tabular.scaling import apply_cell_units, column_note, column_unit, scaled
 from schottkylab.storage.tabular.sweeps import RowGroup, split_sweeps
 from schottkylab.storage.tabular.tables import Table, check_count, find_tables
@@ -49,7 +50,7 @@ class Context:
     """What is known of a grid from outside it. `notes` go on every curve, and `stated` gives way to the grid."""
 
     source: str
-    notes: Sequence[str] = ()
+    notes: Sequence[Finding] = ()
     stated: HeaderValues = field(default_factory=HeaderValues)
     compliance: Compliance | None = None
 
@@ -90,17 +91,17 @@ def _table_curves(table: Table, pairs: list[Pair], choices: Choices, context: Co
     terminals = list(easyexpert.other_terminals(table))
     for pair in pairs:
         extras = _extra_columns(table, pair, alike[pair.quantity])
-        notes, warnings = [*context.notes, *table.grid.notes, *pair.notes], [*pair.warnings, *terminals]
+        findings = [*context.notes, *table.grid.notes, *pair.findings, *terminals]
         columns = {"voltage_V": pair.voltage, pair.quantity: pair.reading}
-        units = {q: column_unit(table, c, q, choices.units.get(q), notes, warnings) for q, c in columns.items()}
+        units = {q: column_unit(table, c, q, choices.units.get(q), findings) for q, c in columns.items()}
         for quantity in _OPTIONAL[pair.quantity]:
             heading = table.heading(extras[quantity]) if quantity in extras else None
             if heading and (heading.unit or not (heading.unit_text or quantity == "time_s")):
                 columns[quantity], units[quantity] = extras[quantity], heading.unit or Unit(quantity, 1.0)
-                notes.append(column_note(table, extras[quantity], quantity, heading.unit_text or "SI, assumed"))
+                findings.append(column_note(table, extras[quantity], quantity, heading.unit_text or "SI, assumed"))
         values = {q: scaled(table.values[:, column], units[q].scale) for q, column in columns.items()}
         for quantity in ("voltage_V", pair.quantity):
-            apply_cell_units(table, columns[quantity], units[quantity], values[quantity], warnings)
+            apply_cell_units(table, columns[quantity], units[quantity], values[quantity], findings)
         flags = _flags(table, pair, extras)
         if (
             (limit := context.compliance)
@@ -109,15 +110,22 @@ def _table_curves(table: Table, pairs: list[Pair], choices: Choices, context: Co
         ):
             limited = np.abs(values[limit.quantity]) >= _NEAR_COMPLIANCE * limit.value
             flags |= np.where(limited, Flag.COMPLIANCE.value, 0)
-            notes.append(f"Compliance: {limit.value:g} {limit.quantity[-1]}, reached by {limited.sum()} points.")
-        points = _points(table, pair, values["voltage_V"], flags, "flags" in extras, warnings)
+            findings.append(
+                note(
+                    "compliance_stated",
+                    f"Compliance: {limit.value:g} {limit.quantity[-1]}, reached by {limited.sum()} points.",
+                )
+            )
+        points = _points(table, pair, values["voltage_V"], flags, "flags" in extras, findings)
         if not points.size:
             continue
-        account_for_rest(table, pairs[0], paired.union(columns.values(), extras.values()), notes, warnings)
+        account_for_rest(table, pairs[0], paired.union(columns.values(), extras.values()), findings)
         if table.heading(pair.reading).absolute and pair.quantity == "current_A":
             values["current_A"] = np.where(values["voltage_V"] < 0, -1, 1) * np.abs(values["current_A"])
-            notes.append("The currents are absolute values, and were given the sign of the voltage.")
-        warnings += doubts(table, pair, values["voltage_V"][points], values[pair.quantity][points])
+            findings.append(
+                note("absolute_current_column", "The currents are absolute values, and take their voltage's sign.")
+            )
+        findings += suspicions(table, pair, values["voltage_V"][points], values[pair.quantity][points])
         name, own = "", HeaderValues()
         if len(alike[pair.quantity]) > 1:
             label = table.label(pair.reading) or table.label(pair.voltage)
@@ -128,9 +136,9 @@ def _table_curves(table: Table, pairs: list[Pair], choices: Choices, context: Co
                 continue
             sweep.stated, sweep.name = stated.updated(own).updated(sweep.stated), sweep.name or name
             first, last = (table.rows[point] + 1 for point in sweep.points[[0, -1]])
-            span = f"Read {len(sweep.points)} points from {table.grid.row_word}s {first} to {last}."
+            span = note("rows_read", f"Read {len(sweep.points)} points from {table.grid.row_word}s {first} to {last}.")
             fields = {"flags": flags[sweep.points], "source": context.source, "name": sweep.name}
-            yield _curve(sweep, values, units, choices.device, [span, *notes], list(warnings), fields)
+            yield _curve(sweep, values, units, choices.device, [span, *findings], fields)
 
 
 def _shared_values(table: Table) -> HeaderValues:
@@ -166,7 +174,7 @@ def _flags(table: Table, pair: Pair, extras: Mapping[str, int]) -> Any:
     return flags
 
 
-def _points(table: Table, pair: Pair, voltage: FloatArray, flags: Any, has_flags: bool, warnings: list[str]) -> Any:
+def _points(table: Table, pair: Pair, voltage: FloatArray, flags: Any, has_flags: bool, findings: list[Finding]) -> Any:
     """The positions of the rows that are points. One with no reading stays, and Curve flags it."""
     has_voltage, has_reading = ~np.isnan(voltage), ~np.isnan(table.values[:, pair.reading])
     if has_flags:
@@ -174,13 +182,14 @@ def _points(table: Table, pair: Pair, voltage: FloatArray, flags: Any, has_flags
     unreadable = np.isinf(table.values[:, pair.voltage])
     if not has_voltage.all():  # Origin pads a short column with dashes.
         unreadable |= np.array([bool(text.strip("-")) for text in table.texts(pair.voltage)])
-    for lacking, text in (
-        (~has_voltage & (has_reading | unreadable), "No readable voltage on {}: skipped."),
-        (has_voltage & ~has_reading, "No reading on {}: left out of the analysis."),
-        (has_voltage & (flags & Flag.OVERFLOW.value != 0), "Overflow on {}: left out of the analysis."),
+    for lacking, code, headline in (
+        (~has_voltage & (has_reading | unreadable), "voltage_missing", "No readable voltage on {}: skipped."),
+        (has_voltage & ~has_reading, "reading_missing", "No reading on {}: left out."),
+        (has_voltage & (flags & Flag.OVERFLOW.value != 0), "reading_overflowed", "Overflow on {}: left out."),
     ):
         if lacking.any():
-            warnings.append(text.format(lines(table, [table.rows[point] for point in np.flatnonzero(lacking)])))
+            where = lines(table, [table.rows[point] for point in np.flatnonzero(lacking)])
+            findings.append(warning(code, headline.format(where)))
     return np.flatnonzero(has_voltage)
 
 
@@ -189,8 +198,7 @@ def _curve(
     values: Mapping[str, FloatArray],
     units: Mapping[str, Unit],
     given: Device,
-    notes: list[str],
-    warnings: list[str],
+    findings: list[Finding],
     fields: dict[str, Any],
 ) -> Curve:
     columns: dict[str, Any] = {quantity: column[sweep.points] for quantity, column in values.items()}
@@ -201,15 +209,18 @@ def _curve(
     frequency = stated.pop("frequency_Hz", None)
     if frequency and "capacitance_F" in columns and "frequency_Hz" not in columns:
         columns["frequency_Hz"] = frequency
-        notes.append(f"Frequency: {frequency:g} Hz, from the file.")
+        findings.append(note("frequency_stated", f"Frequency: {frequency:g} Hz, from the file."))
     if "area_cm2" in stated:
         stated.pop("diameter_cm", None)
     origins = dict.fromkeys([*stated, "area_cm2"] if "diameter_cm" in stated else stated, "file")
     device = Device(**stated, origins=origins).overridden_by(given)
-    warnings += [text for key, text in sweep.stated.warnings.items() if key not in given.known()]
+    findings += [found for key, found in sweep.stated.warnings.items() if key not in given.known()]
     if densities := [quantity for quantity in columns if quantity in units and units[quantity].per_area]:
         if device.area_cm2 is None:
-            raise InputError("its readings are per unit area. Give the diode's --area or --diameter.")
+            raise InputError("its readings are per unit area. Give the diode's size.", settings=("area", "diameter"))
         columns.update({quantity: columns[quantity] * device.area_cm2 for quantity in densities})
-        notes.append(f"The readings are per unit area, and were multiplied by {device.area_cm2:g} cm².")
-    return Curve(**columns, **fields, device=device, notes=tuple(notes), warnings=tuple(warnings))
+        findings.append(
+            note("density_scaled", f"The readings, per unit area, were multiplied by {device.area_cm2:g} cm².")
+        )
+    notes, warnings = having(Severity.NOTE, findings), having(Severity.WARNING, findings)
+    return Curve(**columns, **fields, device=device, notes=notes, warnings=warnings)

@@ -10,6 +10,7 @@ from itertools import zip_longest
 
 from schottkylab.storage.csv_writer import EXPORT_HEADER
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, note
 from schottkylab.storage.tabular.headings import Unit, parse_cell_unit
 
 MAX_ROWS = 1_000_000
@@ -52,7 +53,7 @@ class Grid:
     cells: list[list[str]]
     numbers: list[Numbers]
     delimiter: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     units: dict[int, dict[int, Unit]] = field(default_factory=dict)
 
     @property
@@ -111,14 +112,16 @@ def _grid(cells: list[list[str]], delimiter: str, *, has_commas: bool) -> Grid:
     return Grid(cells, numbers, delimiter, notes + (_settle_marks(bare, numbers) if has_commas else ()), dict(units))
 
 
-def _upright(cells: list[list[str]]) -> tuple[list[list[str]], tuple[str, ...]]:
+def _upright(cells: list[list[str]]) -> tuple[list[list[str]], tuple[Finding, ...]]:
     """Turn a table of a few long rows of numbers, in which each row is a quantity."""
     rows = [row for row in cells if any(row)] if len(cells) < _FEWEST_IN_A_ROW else []
     counts = {sum(to_number(cell) is not None for cell in row) for row in rows}
     if not 1 < len(rows) < 4 or len(counts) > 1 or min(counts) < _FEWEST_IN_A_ROW:
         return cells, ()
     turned = [list(column) for column in zip_longest(*rows, fillvalue="")]
-    return [*turned, [""]], ("The points run along rows, so rows are counted as columns, and columns as rows.",)
+    return [*turned, [""]], (
+        note("table_transposed", "The points run along rows.", "So rows are counted as columns, and columns as rows."),
+    )
 
 
 def _number_and_unit(cell: str) -> tuple[str, Unit] | None:
@@ -226,7 +229,7 @@ def _join_wrapped_cells(lines: list[str]) -> None:
                 lines[row], lines[row + 1] = "", f"{lines[row]} {lines[row + 1]}"[:MAX_LINE_CHARACTERS]
 
 
-def _settle_marks(cells: list[list[str]], numbers: list[Numbers]) -> tuple[str, ...]:
+def _settle_marks(cells: list[list[str]], numbers: list[Numbers]) -> tuple[Finding, ...]:
     """Correct in `numbers` each 1,234 or 1.234 that means 1234, and return notes on the marks.
 
     The other numbers in its column decide: 0,234 shows a decimal comma, and 875 a column of hundreds.
@@ -243,17 +246,17 @@ def _settle_marks(cells: list[list[str]], numbers: list[Numbers]) -> tuple[str, 
                 if (place := max(cell.rfind("."), cell.rfind(","))) >= 0:
                     marks[column].add(cell[place])
     in_file = set().union(*marks.values())
-    notes = {"Commas in numbers are decimal marks."} if "," in in_file else set()
+    notes = {note("decimal_comma", "Commas in numbers are decimal marks.")} if "," in in_file else set()
     for row, column, match in doubtful:
         mark, hundreds = match[1], largest[column] >= 100
         if mark in marks[column] or (mark == "." and "," not in in_file):
             continue
         if hundreds and in_file - {mark}:
             numbers[row][column] = float(match[0].replace(mark, ""))
-            notes.add(f"{mark!r} in some numbers groups thousands.")
+            notes.add(note("thousands_mark", f"{mark!r} in some numbers groups thousands."))
         elif hundreds or not (mark in in_file or marks[column]):
             raise InputError(
                 f"line {row + 1} has {match[0]}, and nothing shows whether {mark!r} is a decimal mark or "
                 "groups thousands. Save the file with decimal points, and no grouping."
             )
-    return tuple(sorted(notes))
+    return tuple(sorted(notes, key=lambda found: found.headline))

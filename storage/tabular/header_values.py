@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, warning
 from schottkylab.storage.tabular.grid import Grid
 from schottkylab.storage.units import parse_quantity
 
@@ -36,28 +37,41 @@ class HeaderValues:
     """Values by field name, and a warning for each that needs checking."""
 
     values: dict[str, float] = field(default_factory=dict)
-    warnings: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, Finding] = field(default_factory=dict)
 
     def updated(self, other: "HeaderValues") -> "HeaderValues":
-        kept = {key: text for key, text in self.warnings.items() if key not in other.values}
+        kept = {key: found for key, found in self.warnings.items() if key not in other.values}
         return HeaderValues(self.values | other.values, kept | other.warnings)
 
     def add(self, key: str, number: str, unit: str) -> None:
         """Take a stated value. One that cannot be used, or contradicts another, only earns a warning."""
         name = key.partition("_")[0]
-        remedy = "" if name == "frequency" else f" Give --{name} to settle it."
+        settings = [] if name == "frequency" else [name]
+        remedy = f"Give the {name} to settle it." if settings else ""
         if not unit and key == "temperature_K":
             unit = "°C" if float(number.replace(",", ".")) <= _WARMEST_CELSIUS else "K"
-            self.warnings[key] = f"The file's temperature, {number}, has no unit: assumed {unit}.{remedy}"
+            self.warnings[key] = warning(
+                "temperature_unit_assumed",
+                f"The file's temperature, {number}, has no unit: assumed {unit}.",
+                remedy,
+                settings=settings,
+            )
         try:
             value = parse_quantity(f"{number} {unit}", _KEYS[key][0], name=name)
         except InputError:
             value = 0.0
         if not 0 < value < 1e15 or not (unit or key == "frequency_Hz"):
             stated = f"{number} {unit}" if unit else f"{number} with no unit"
-            self.warnings[key] = f"The file's {name}, {stated}, cannot be used.{remedy}"
+            self.warnings[key] = warning(
+                f"stated_{name}_unusable", f"The file's {name}, {stated}, cannot be used.", remedy, settings=settings
+            )
         elif self.values.setdefault(key, value) != value:
-            self.warnings[key] = f"The file states more than one {name}; the first is used.{remedy}"
+            self.warnings[key] = warning(
+                f"stated_{name}_repeated",
+                f"The file states more than one {name}; the first is used.",
+                remedy,
+                settings=settings,
+            )
 
 
 def values_in_rows(grid: Grid, rows: Iterable[int]) -> HeaderValues:
@@ -87,7 +101,13 @@ def values_in_text(lines: Iterable[str]) -> HeaderValues:
             mentioned.add("temperature_K", match[1], match[2])
             if line.strip("#%! \t,;") != match[0] and "temperature_K" in mentioned.values:
                 mentioned.warnings.setdefault(
-                    "temperature_K", f"The temperature is taken from {line!r}. If wrong, give --temperature."
+                    "temperature_K",
+                    warning(
+                        "temperature_from_text",
+                        "The temperature is taken from a line of text.",
+                        f"The line is {line!r}. If that is wrong, give the temperature.",
+                        settings=["temperature"],
+                    ),
                 )
     return mentioned.updated(stated)
 

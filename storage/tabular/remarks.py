@@ -1,4 +1,4 @@
-"""What a curve's notes and warnings say of the rows and columns that were not read, and of doubtful readings."""
+"""What a curve's findings say of the rows and columns that were not read, and of doubtful readings."""
 
 import re
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, note, warning
 from schottkylab.storage.tabular.columns import Pair, describe
 from schottkylab.storage.tabular.grid import OVERFLOW_FROM
 from schottkylab.storage.tabular.tables import Table
@@ -14,38 +15,58 @@ _SETTING_NAME = re.compile(r"^\D*(?:[^\W\d]{4}|[:=])\D*$|^[A-Z]$")
 _BROKEN_NUMBER = re.compile(r"\W{0,2}\d+[.,e]-?\d")
 
 
-def doubts(table: Table, pair: Pair, voltage: FloatArray, reading: FloatArray) -> Iterator[str]:
+def suspicions(table: Table, pair: Pair, voltage: FloatArray, reading: FloatArray) -> Iterator[Finding]:
     """Signs that the readings are not what they seem."""
     if re.match(r"(?i)c_?s(?![a-z])", table.heading(pair.reading).text):
-        yield "The capacitance is of the series model (Cs), but is analysed as parallel (Cp)."
+        yield warning("series_capacitance", "The capacitance is series (Cs), but is analysed as parallel (Cp).")
     if pair.quantity == "current_A" and (reading > 0).all() and min((voltage < 0).sum(), (voltage > 0).sum()) > 1:
-        yield "The current is never negative: it is an absolute value, or the meter has an offset."
+        yield warning(
+            "current_never_negative",
+            "The current is never negative.",
+            "It is an absolute value, or the meter has an offset.",
+        )
     # A file that ends inside 1.6e-06 leaves a plausible 1.6.
     ends_file = table.grid.delimiter and table.rows[-1] == len(table.grid.cells) - 1
     if ends_file and len(reading) > 4 and abs(reading[-1]) > 300 * np.nan_to_num(np.abs(reading[:-1])).max():
-        yield f"The last reading, {reading[-1]:g}, is far above the rest. The file may be cut short."
+        yield warning(
+            "last_reading_high",
+            f"The last reading, {reading[-1]:g}, is far above the rest.",
+            "The file may be cut short.",
+        )
 
 
-def account_for_rest(table: Table, pair: Pair, used: set[int], notes: list[str], warnings: list[str]) -> None:
+def account_for_rest(table: Table, pair: Pair, used: set[int], findings: list[Finding]) -> None:
     """Say which rows and columns were not read."""
     if unused_columns := [column for column in table.live_columns if column not in used]:
-        notes.append(f"Not used: {some([describe(table, column) for column in unused_columns])}.")
+        unused = some([describe(table, column) for column in unused_columns])
+        findings.append(note("columns_unused", f"Not used: {unused}."))
     for column in unused_columns:
         if table.heading(column).quantity == "voltage_V" and (held := _held_at(table, column)):
-            warnings.append(
-                f"Another voltage, {describe(table, column)}, stays at {held:g}. "
-                "It is not subtracted: check that the voltage read is the one across the diode."
+            findings.append(
+                warning(
+                    "second_voltage_held",
+                    f"Another voltage stays at {held:g}, and is not subtracted.",
+                    f"It is {describe(table, column)}. Check that the voltage read is the one across the diode.",
+                )
             )
     unnamed = [column for column in unused_columns if table.names_a_curve and not table.heading(column).text]
     if len(full := [c for c in unnamed if 2 * np.isfinite(table.values[:, c]).sum() > len(table.rows)]) > 1:
         listed = some([str(column + 1) for column in full])
-        warnings.append(f"Columns {listed} have no heading, and were not read. If they are curves, give each one.")
+        findings.append(
+            warning(
+                "columns_unnamed",
+                "Some columns have no heading, and were not read.",
+                f"If columns {listed} are curves, give each a heading.",
+            )
+        )
     skipped = [row for rows in table.gaps.values() for row in rows] + table.footer
     if skipped:
-        notes.append(f"Skipped as text: {lines(table, skipped)}.")
+        findings.append(note("text_skipped", f"Skipped as text: {lines(table, skipped)}."))
     suspects = [table.preamble[-1], *skipped] if table.preamble else skipped
     if damaged := sorted(table.damaged + [row for row in suspects if _is_lost_point(table, pair, row)]):
-        warnings.append(f"Skipped {lines(table, damaged)}: the cells do not fit the table's columns.")
+        findings.append(
+            warning("rows_damaged", f"Skipped {lines(table, damaged)}.", "The cells do not fit the table's columns.")
+        )
 
 
 def _held_at(table: Table, column: int) -> float:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from schottkylab.physics.constants import FloatArray
 from schottkylab.storage.csv_writer import from_spreadsheet_text
+from schottkylab.storage.finding import warning
 from schottkylab.storage.tabular.header_values import HeaderValues, values_in_rows
 from schottkylab.storage.tabular.remarks import lines
 from schottkylab.storage.tabular.tables import Table, check_count
@@ -75,11 +76,20 @@ def _with_strays_joined(table: Table, sweeps: list[RowGroup], voltage: FloatArra
         homes = [before] if before is after else [home for home in (before, after) if _carries_on(home, sweep, voltage)]
         if len(homes) == 1 and (home := homes[0]):
             home.points = np.sort(np.concatenate([home.points, sweep.points]))
-            text = f"The name {sweep.name!r} on {where} is taken as a slip for {home.name!r}."
+            found = warning(
+                "name_mistyped", f"The name {sweep.name!r} is taken as a slip for {home.name!r}.", f"It is on {where}."
+            )
         else:
-            home, text = sweep, f"The name {sweep.name!r} is only on {where}: a curve of its own. Check its spelling."
+            home, found = (
+                sweep,
+                warning(
+                    "name_stray",
+                    f"The name {sweep.name!r} makes a curve of very few points.",
+                    f"It is only on {where}. Check its spelling.",
+                ),
+            )
             kept.append(sweep)
-        home.stated.warnings[f"name {sweep.name}"] = text
+        home.stated.warnings[f"name {sweep.name}"] = found
     return kept
 
 
@@ -127,7 +137,9 @@ def _by_temperature(table: Table, sweep: RowGroup, column: int) -> Iterator[RowG
         members, found = groups == group, HeaderValues()
         found.add("temperature_K", f"{np.median(values[members]):.6e}", table.heading(column).unit_text)
         if (drift := np.ptp(values[members])) >= _TEMPERATURE_STEP_K:
-            found.warnings["drift"] = f"The temperature varies by {drift:.3g} K; its median is used."
+            found.warnings["drift"] = warning(
+                "temperature_varies", f"The temperature varies by {drift:.3g} K; its median is used."
+            )
         yield RowGroup(sweep.points[members], sweep.name, sweep.stated.updated(found))
 
 

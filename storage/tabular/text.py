@@ -4,6 +4,7 @@ import codecs
 import re
 
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import Finding, note
 from schottkylab.storage.tabular.headings import NON_ASCII_TERMS
 
 # UTF-32's marks begin like UTF-16's, so they go first.
@@ -20,7 +21,7 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _SAMPLE_BYTES = 8192
 
 
-def decode(content: bytes) -> tuple[str, list[str]]:
+def decode(content: bytes) -> tuple[str, list[Finding]]:
     """The text, and a note if its encoding had to be guessed."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -37,7 +38,9 @@ def decode(content: bytes) -> tuple[str, list[str]]:
         return content.decode(), []
     except UnicodeDecodeError:
         encoding = _code_page(content)
-        return content.decode(encoding, errors="replace"), [f"The text is not valid UTF-8; assumed {encoding}."]
+        return content.decode(encoding, errors="replace"), [
+            note("encoding_assumed", f"The text is not valid UTF-8; assumed {encoding}.")
+        ]
 
 
 def _code_page(content: bytes) -> str:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from schottkylab.storage.curve import Curve
+from schottkylab.storage.curve import Curve, with_findings
 from schottkylab.storage.errors import InputError
+from schottkylab.storage.finding import note, warning
 from schottkylab.storage.tabular.curves import Choices, Context, curves_in, named_apart
 from schottkylab.storage.tabular.grid import Grid, grid_of_values
 from schottkylab.storage.tabular.header_values import HeaderValues, values_in_label, values_in_rows
@@ -30,32 +31,39 @@ def read_workbook(content: bytes, choices: Choices, source: str, sheet_choice: s
     chosen = [sheet for sheet in filled if not sheet.hidden] if sheet_choice is None else [_find(sheets, sheet_choice)]
     stated = _shared_values(filled)
     found: dict[str, list[Curve]] = {}
-    refused: dict[str, str] = {}
+    refused: dict[str, InputError] = {}
     lengths: dict[str, tuple[int, bool]] = {}
     for sheet in chosen:
         try:
             grid = grid_of_values(sheet.rows)
             own = stated.updated(values_in_label(sheet.name))
             lengths[sheet.name] = _longest_table(grid) if len(chosen) > 1 else (0, False)
-            context = Context(source, [f"Sheet: {sheet.name}."], own, clarius.compliance(sheet.name, runs))
+            context = Context(
+                source, [note("sheet_read", f"Sheet: {sheet.name}.")], own, clarius.compliance(sheet.name, runs)
+            )
             found[sheet.name] = curves_in(grid, choices, context)
         except InputError as error:
-            refused[sheet.name] = str(error)
+            refused[sheet.name] = error
     # Beside sheets that name their columns, bare numbers are more often results than points.
     if any(named for _, named in lengths.values()):
         for name in [name for name in found if not lengths[name][1]]:
             del found[name]
-            refused[name] = "its header does not name a voltage and a reading."
+            refused[name] = InputError("its header does not name a voltage and a reading.")
     if not found:
         raise _refusal(filled, refused, lengths)
     warnings = tuple(
-        f"Sheet {name!r} was not read: {cause} To read it alone, give --sheet."
+        warning(
+            "sheet_refused",
+            f"Sheet {name!r} was not read.",
+            f"The reason: {cause.message} To read it alone, choose it.",
+            settings=["sheet", *cause.settings],
+        )
         for name, cause in refused.items()
         if name not in lengths or lengths[name][0] >= _FEWEST_ROWS
     )
     unread = [sheet.name + " (hidden)" * sheet.hidden for sheet in filled if sheet.name not in found]
-    notes = (f"Sheets not read: {some(unread)}.",) if unread else ()
-    return named_apart([replace(c, notes=c.notes + notes, warnings=c.warnings + warnings) for c in _named(found)])
+    notes = (note("sheets_unread", f"Sheets not read: {some(unread)}."),) if unread else ()
+    return named_apart([with_findings(curve, *warnings, *notes) for curve in _named(found)])
 
 
 def _find(sheets: list[Sheet], choice: str | int) -> Sheet:
@@ -65,7 +73,7 @@ def _find(sheets: list[Sheet], choice: str | int) -> Sheet:
     if matches := by_name or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]:
         return matches[0]
     names = some([repr(sheet.name) for sheet in sheets], most=30)
-    raise InputError(f"--sheet {choice!r} matches no sheet. Give one of {names}, or its number from 1.")
+    raise InputError(f"{choice!r} matches no sheet. Give one of {names}, or its number from 1.", settings=("sheet",))
 
 
 def _shared_values(sheets: list[Sheet]) -> HeaderValues:
@@ -89,12 +97,14 @@ def _longest_table(grid: Grid) -> tuple[int, bool]:
     return max(len(table.rows) for table in tables), tables[0].names_a_curve
 
 
-def _refusal(sheets: list[Sheet], refused: dict[str, str], lengths: dict[str, tuple[int, bool]]) -> InputError:
-    others = f"Choose a sheet with --sheet: {some([repr(sheet.name) for sheet in sheets], most=30)}."
+def _refusal(sheets: list[Sheet], refused: dict[str, InputError], lengths: dict[str, tuple[int, bool]]) -> InputError:
+    others = f"Choose a sheet: {some([repr(sheet.name) for sheet in sheets], most=30)}."
     if not refused:
-        return InputError(f"its sheets with data are hidden. {others}")
+        return InputError(f"its sheets with data are hidden. {others}", settings=("sheet",))
     name = max(refused, key=lambda name: lengths.get(name, (_FEWEST_ROWS, True))[::-1])
-    return InputError(f"sheet {name!r}: {refused[name]}" + f" {others}" * (len(sheets) > 1))
+    cause, several = refused[name], len(sheets) > 1
+    message = f"sheet {name!r}: {cause.message}" + f" {others}" * several
+    return InputError(message, settings=(*cause.settings, *["sheet"] * several))
 
 
 def _named(found: dict[str, list[Curve]]) -> Iterator[Curve]:

@@ -7,14 +7,7 @@ from schottkylab.analysis.core.diode_model import LOG_I0
 from schottkylab.analysis.core.result import Parameter, Result, Table
 from schottkylab.analysis.core.subject import Subject
 from schottkylab.analysis.iv.fit.diagnosis import Diagnosis
-from schottkylab.storage import Device
-
-
-def missing_barrier_note(device: Device) -> str:
-    needs = [] if device.area_cm2 else ["the area (--area or --diameter)"]
-    if not device.effective_richardson:
-        needs.append("the Richardson constant (--material or --richardson)")
-    return f"No barrier height without {' and '.join(needs)}."
+from schottkylab.storage.finding import note
 
 
 def with_device_errors(subject: Subject, diagnosis: Diagnosis, result: Result) -> Result:
@@ -34,7 +27,7 @@ def with_device_errors(subject: Subject, diagnosis: Diagnosis, result: Result) -
     of_curve = {
         "Noise": errors.noise,
         "Misfit": errors.misfit,
-        "Choice of window": errors.window,
+        "Choice of fit range": errors.window,
         "Choice of model": errors.terms,
     }
     shares_eV = {cause: thermal_V * math.sqrt(variance[LOG_I0]) for cause, variance in of_curve.items()}
@@ -48,11 +41,17 @@ def with_device_errors(subject: Subject, diagnosis: Diagnosis, result: Result) -
     total_eV = math.hypot(*shares_eV.values(), *given.values())
     parameters["barrier_eV"] = Parameter(barrier.value, total_eV)
     rows = [(cause, float(f"{share * 1e3:.2g}")) for cause, share in {**shares_eV, **given, "Total": total_eV}.items()]
-    table = Table("What the barrier's error is made of", ("Cause", "Standard error (meV)"), tuple(rows))
+    table = Table("Uncertainty budget of the barrier", ("Cause", "Standard error (meV)"), tuple(rows))
     result = replace(result, parameters=parameters, tables=(table,))
     if given:
         return result
     return result.noting(
-        f"The errors are those of the curve alone. 1 K adds {per_kelvin_eV * 1e3:.1f} meV to the barrier's, and 10 % "
-        f"in the area or A* adds {thermal_V * 100:.1f} meV: give --temperature-error, --area-error, --richardson-error."
+        note(
+            "curve_uncertainty_only",
+            "The uncertainties are those of the curve alone.",
+            f"1 K adds {per_kelvin_eV * 1e3:.1f} meV to the barrier's, and 10 % in the area or A* adds "
+            f"{thermal_V * 100:.1f} meV. To include them, give their uncertainties.",
+            parameters=["n", "barrier_eV"],
+            settings=["temperature_error", "area_error", "richardson_error"],
+        )
     )

@@ -6,24 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from schottkylab.analysis.core.diode_model import LOG_I0, RATE, SECOND_LOG_I0, SECOND_RATE, SERIES, SHUNT
+from schottkylab.analysis.core.missing import missing_barrier
+from schottkylab.analysis.core.plot import Span
 from schottkylab.analysis.core.regression import fit_lines
 from schottkylab.analysis.core.result import NotApplicable, Parameter, Result
 from schottkylab.analysis.core.rounding import rough
 from schottkylab.analysis.core.subject import Subject
-from schottkylab.analysis.core.tolerances import Words, is_well_fixed, tolerance
-from schottkylab.analysis.iv.best.barrier import missing_barrier_note
-from schottkylab.analysis.iv.best.examination import Findings, examine
+from schottkylab.analysis.core.tolerances import Words, concerned, is_well_fixed, tolerance
+from schottkylab.analysis.iv.best.examination import examine
 from schottkylab.analysis.iv.curve.cleaning import cleaned
 from schottkylab.analysis.iv.fit.diagnosis import Diagnosis, best_diagnosis
+from schottkylab.storage.finding import Finding, Severity, doubt, having, note
 
 _REMEDIES = {
     "n": "Finer steps and a longer integration time on the exponential part would help.",
     "barrier_eV": "Finer steps and a longer integration time at low bias would help.",
     "series_resistance_ohm": "Sweep to a higher current, if the diode allows it.",
 }
+_JUDGED = {"saturation_current_A", *_REMEDIES}
 # Above this relative misfit, a quieter measurement would not help.
 _RULING_MISFIT = 0.015
-_MISFIT_REMEDY = "The curve leaves the model, so the value depends on the window: quote it with its error and range."
+_MISFIT_REMEDY = (
+    "The curve leaves the model, so the value depends on the fit range: quote it with its uncertainty and range."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +36,15 @@ class Assessment:
     """`core` holds n, Rs and the barrier (for S·A*·T² = 1 A where that is unknown), with the curve's errors only."""
 
     diagnosis: Diagnosis
-    findings: Findings
+    findings: tuple[Finding, ...]
+    regions: tuple[Span, ...]
     core: dict[str, Parameter]
     words: Words
+
+    @property
+    def doubts(self) -> tuple[Finding, ...]:
+        """About the curve itself, so that they count against every method."""
+        return having(Severity.DOUBT, self.findings)
 
 
 def assess(subject: Subject, diagnosis: Diagnosis) -> Assessment:
@@ -46,7 +57,7 @@ def assess(subject: Subject, diagnosis: Diagnosis) -> Assessment:
         "series_resistance_ohm": Parameter(float(values[SERIES]), float(stderr[SERIES])),
     }
     return Assessment(
-        diagnosis, examine(subject, diagnosis), core, Words(subject.emission_A is not None, subject.thermal_V)
+        diagnosis, *examine(subject, diagnosis), core, Words(subject.emission_A is not None, subject.thermal_V)
     )
 
 
@@ -55,34 +66,40 @@ def best_assessment(subject: Subject) -> Assessment:
 
 
 def assessed_result(subject: Subject, assessment: Assessment, *, by_hand: bool) -> Result:
-    diagnosis, findings = assessment.diagnosis, assessment.findings
-    core, notes = dict(assessment.core), [*findings.warnings, *findings.notes]
+    diagnosis, core, notes = assessment.diagnosis, dict(assessment.core), list(assessment.findings)
     series = core["series_resistance_ohm"]
     if series.value < 2 * series.stderr:
         del core["series_resistance_ohm"]
         notes.append(
-            f"Rs is too small to measure on this sweep: below {rough(series.value + 2 * series.stderr)} Ω. "
-            f"{_REMEDIES['series_resistance_ohm']}"
+            note(
+                "series_resistance_unresolved",
+                f"Rs is below {rough(series.value + 2 * series.stderr)} Ω, too small to measure on this sweep.",
+                _REMEDIES["series_resistance_ohm"],
+                parameters=["series_resistance_ohm"],
+            )
         )
-    words = assessment.words
-    loose = [name for name, parameter in core.items() if not is_well_fixed(name, parameter)]
-    doubts = [
-        f"The data fix {words.name(name)} poorly, only to {words.size(name, core[name].stderr, core[name].value)}. "
-        + (_REMEDIES[name] if diagnosis.selection.misfit < _RULING_MISFIT else _MISFIT_REMEDY)
-        for name in loose
-    ]
-    if loose == ["series_resistance_ohm"] and not findings.doubts:
-        doubts += words.unaffected(["n", "barrier_eV"])
-
     parameters = {**core, **_further_parameters(subject, diagnosis, notes)}
-    if not words.has_barrier:
+    loose = [_loose(name, assessment, parameters) for name, item in core.items() if not is_well_fixed(name, item)]
+    if not assessment.words.has_barrier:
         del parameters["barrier_eV"]
-        notes.append(missing_barrier_note(subject.device))
-    result = Result(parameters=parameters, window_V=diagnosis.window_V, window_by_hand=by_hand, notes=tuple(notes))
-    return result.doubting(*findings.doubts, *doubts)
+        notes.append(missing_barrier(subject.device))
+    result = Result(parameters=parameters, window_V=diagnosis.window_V, window_by_hand=by_hand, notes=notes)
+    return result.doubting(*assessment.doubts, *loose)
 
 
-def _further_parameters(subject: Subject, diagnosis: Diagnosis, notes: list[str]) -> dict[str, Parameter]:
+def _loose(name: str, assessment: Assessment, parameters: dict[str, Parameter]) -> Finding:
+    """The shunt and a second diode have no tolerance of their own, and stand or fall with the exponential part."""
+    words, parameter = assessment.words, assessment.core[name]
+    unjudged = [] if name == "series_resistance_ohm" else [key for key in parameters if key not in _JUDGED]
+    return doubt(
+        "large_uncertainty",
+        f"The data determine {words.name(name)} only to {words.size(name, parameter.stderr, parameter.value)}.",
+        _REMEDIES[name] if assessment.diagnosis.selection.misfit < _RULING_MISFIT else _MISFIT_REMEDY,
+        parameters=[*concerned(name), *unjudged],
+    )
+
+
+def _further_parameters(subject: Subject, diagnosis: Diagnosis, notes: list[Finding]) -> dict[str, Parameter]:
     model, values, stderr = diagnosis.model, diagnosis.model.values.tolist(), diagnosis.errors.stderr.tolist()
     saturation_A = model.saturation_current_A
     parameters = {"saturation_current_A": Parameter(saturation_A, saturation_A * stderr[LOG_I0])}
@@ -91,8 +108,12 @@ def _further_parameters(subject: Subject, diagnosis: Diagnosis, notes: list[str]
         reverse = _reverse_conductance(subject, diagnosis)
         if reverse is not None and reverse.value + 3 * reverse.stderr < shunt_S:
             notes.append(
-                f"A shunt conducts both ways, so Rsh is from the reverse branch's slope. At forward bias the leakage "
-                f"is larger, like {rough(1 / shunt_S)} Ω."
+                note(
+                    "shunt_from_reverse",
+                    "Rsh is from the slope of the reverse branch.",
+                    f"A shunt conducts both ways. At forward bias the leakage is larger, like {rough(1 / shunt_S)} Ω.",
+                    parameters=["shunt_resistance_ohm"],
+                )
             )
             shunt_S, error_S = reverse.value, reverse.stderr
         if error_S:
@@ -117,8 +138,8 @@ def _reverse_conductance(subject: Subject, diagnosis: Diagnosis) -> Parameter | 
     return Parameter(float(slopes[0]), error_S) if slopes[0] > 3 * error_S else None
 
 
-def disagreements(subject: Subject, assessment: Assessment) -> list[str]:
-    """Where a fit in another window, or with other terms, is out of tolerance of the best one."""
+def disagreements(subject: Subject, assessment: Assessment) -> list[Finding]:
+    """Where a fit in another range, or with other terms, is out of tolerance of the best one."""
     try:
         best = subject.shared(best_assessment)
     except NotApplicable:
@@ -127,8 +148,13 @@ def disagreements(subject: Subject, assessment: Assessment) -> list[str]:
         name: assessment.core[name].value - item.value for name, item in best.core.items() if is_well_fixed(name, item)
     }
     return [
-        f"This fit puts {best.words.name(name)} {best.words.size(name, gap, best.core[name].value)} away from the "
-        "best estimate, whose model holds over more of the curve."
+        doubt(
+            "differs_from_best",
+            f"This fit puts {best.words.name(name)} {best.words.size(name, gap, best.core[name].value)} from the best "
+            "estimate.",
+            "The best estimate's model holds over more of the curve.",
+            parameters=concerned(name),
+        )
         for name, gap in gaps.items()
         if abs(gap) > 0.8 * tolerance(name, best.core[name].value)
     ]

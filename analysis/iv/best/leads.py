@@ -5,6 +5,7 @@ from dataclasses import replace
 from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.core.rounding import rough
 from schottkylab.analysis.core.tolerances import is_well_fixed, tolerance
+from schottkylab.storage.finding import doubt, note
 
 _RS = "series_resistance_ohm"
 
@@ -22,17 +23,38 @@ def without_leads(result: Result, lead_ohm: float | None) -> Result:
         result = replace(result, parameters={key: item for key, item in result.parameters.items() if key != _RS})
         if own.value < -3 * own.stderr:
             return result.doubting(
-                f"The whole circuit has {total.value:.3g} Ω, less than the {lead_ohm:g} Ω given for the leads, so Rs "
-                "is left out. Measure the leads again, and check --lead-resistance."
+                doubt(
+                    "leads_exceed_total",
+                    f"The whole circuit has {total.value:.3g} Ω, less than the leads' {lead_ohm:g} Ω.",
+                    "So Rs is left out. Measure the leads again, and check the value that was given.",
+                    parameters=[_RS],
+                    settings=["lead_resistance"],
+                )
             )
         most_ohm = max(own.value, 0) + 2 * own.stderr
-        return result.noting(f"Rs is too small to tell from the leads' {lead_ohm:g} Ω: below {rough(most_ohm)} Ω.")
+        return result.noting(
+            note(
+                "series_resistance_below_leads",
+                f"Rs is below {rough(most_ohm)} Ω, too small to tell from the leads.",
+                f"The leads have {lead_ohm:g} Ω.",
+                parameters=[_RS],
+            )
+        )
     result = replace(result, parameters={**result.parameters, _RS: own}).noting(
-        f"Rs is the diode's own: {total.value:.4g} Ω as measured and plotted, less {lead_ohm:g} Ω for the leads."
+        note(
+            "leads_subtracted",
+            f"Rs is the diode's own, less {lead_ohm:g} Ω for the leads.",
+            f"As measured and plotted it is {total.value:.4g} Ω.",
+            parameters=[_RS],
+        )
     )
     if is_well_fixed(_RS, own) and abs(own.bias or 0.0) < 0.6 * tolerance(_RS, own.value - (own.bias or 0.0)):
         return result
     return result.doubting(
-        "With the leads taken out, what is left of Rs is small beside its error or this method's bias. "
-        "Shorter leads or a higher current would help."
+        doubt(
+            "series_resistance_near_leads",
+            "Without the leads, Rs is small beside its uncertainty.",
+            "That includes this method's systematic error. Shorter leads or a higher current would help.",
+            parameters=[_RS],
+        )
     )

@@ -35,7 +35,7 @@ def regions_overview(subject: Subject, assessment: Assessment) -> Plot:
     if survey.spike_V.size:
         series.append(Series("spikes", survey.spike_V, np.abs(survey.spike_A), "marker"))
     series.append(Series("best fit", *_model_curve(assessment), "line"))
-    regions = (*region_spans(diagnosis.parts), *sweep.regions, *assessment.findings.regions)
+    regions = (*region_spans(diagnosis.parts), *sweep.regions, *assessment.regions)
     limits = _current_limits(assessment, np.concatenate([sweep.current_A, sweep.left_out_A]))
     return Plot("The curve and its regions", *_AXES, tuple(series), y_scale="log", regions=regions, y_limits=limits)
 
@@ -43,7 +43,7 @@ def regions_overview(subject: Subject, assessment: Assessment) -> Plot:
 def fit_plots(assessment: Assessment) -> tuple[Plot, ...]:
     """The model on the points, and what is left between them."""
     diagnosis = assessment.diagnosis
-    survey, window = diagnosis.survey, Span("window", *diagnosis.window_V)
+    survey, window = diagnosis.survey, Span("fit range", *diagnosis.window_V)
     shown = slice(min(diagnosis.selection.span.start, survey.first_forward), None)
     volts, amps = survey.voltage_V[shown], survey.reading_A[shown]
     inside = (volts >= window.low) & (volts <= window.high)
@@ -56,7 +56,9 @@ def fit_plots(assessment: Assessment) -> tuple[Plot, ...]:
         used, unused = kept & inside, kept & ~inside
         series = [Series("fitted points", volts[used], values[used])]
         return (
-            [*series, Series("outside the window", volts[unused], values[unused], "unused")] if unused.any() else series
+            [*series, Series("outside the fit range", volts[unused], values[unused], "unused")]
+            if unused.any()
+            else series
         )
 
     model = Series("model", *_model_curve(assessment), "line")

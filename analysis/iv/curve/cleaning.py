@@ -13,11 +13,14 @@ from schottkylab.analysis.iv.curve.noise import rough_floor_A
 from schottkylab.analysis.iv.curve.orientation import orient
 from schottkylab.physics.constants import FloatArray
 from schottkylab.storage import Curve, Flag
+from schottkylab.storage.finding import Finding, Severity, doubt, having, note, refusal, warning
 
 LEAST_POINTS = 6
-FOLDS_BACK = (
-    "The curve folds back: the current does not keep rising with the voltage, as a diode's does. Look for heating, "
-    "oscillation, a loose probe or several sweeps in one column, and measure again with the voltage forced."
+FOLDS_BACK = refusal(
+    "folds_back",
+    "The curve folds back: the current does not keep rising.",
+    "Look for heating, oscillation, a loose probe or several sweeps in one column, and measure again with the "
+    "voltage forced.",
 )
 _LEAST_FOLD_V = 0.005
 _HYSTERESIS = 0.05
@@ -28,7 +31,7 @@ _SERIOUS_HYSTERESIS = 0.3
 class CleanCurve:
     """Usable points by rising voltage, forward positive, with one current for each voltage.
 
-    `polarity` is −1 where the data's forward bias is negative. `doubts` count against every result.
+    `polarity` is −1 where the data's forward bias is negative. Its `doubts` count against every result.
     """
 
     voltage_V: FloatArray
@@ -38,9 +41,11 @@ class CleanCurve:
     left_out_V: FloatArray
     left_out_A: FloatArray
     regions: tuple[Span, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    doubts: tuple[str, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def doubts(self) -> tuple[Finding, ...]:
+        return having(Severity.DOUBT, self.findings)
 
 
 def cleaned(subject: Subject) -> CleanCurve:
@@ -53,28 +58,30 @@ def _clean(subject: Subject) -> CleanCurve:
     usable = curve.flags == 0
     count = int(np.count_nonzero(usable))
     if count < LEAST_POINTS or np.ptp(curve.voltage_V[usable]) == 0:
-        raise NotApplicable(_too_few(curve, count))
+        raise NotApplicable.because(_too_few(curve, count))
     oriented = orient(curve.voltage_V[usable], curve.reading[usable], subject.thermal_V, subject.polarity)
     volts, amps = oriented.voltage_V, oriented.current_A
-    notes, regions = list(oriented.notes), []
-    warnings: list[str] = []
-    doubts: list[str] = []
+    findings, regions = list(oriented.notes), []
     left_V, left_A = [oriented.polarity * curve.voltage_V[~usable]], [curve.reading[~usable]]
     if count < len(curve):
-        notes.append(f"{len(curve) - count} flagged points ({_flag_names(curve)}) were left out.")
+        findings.append(
+            note("flagged_points", f"{len(curve) - count} flagged points ({_flag_names(curve)}) were left out.")
+        )
         limited_V = oriented.polarity * curve.voltage_V[(curve.flags & Flag.COMPLIANCE.value) > 0]
         if np.any(limited_V > volts.max()):
             regions.append(Span("compliance", float(volts.max()), float(np.nanmax(limited_V))))
 
     if _forced_current_folds_back(volts, amps):
-        raise NotApplicable(FOLDS_BACK)
+        raise NotApplicable.because(FOLDS_BACK)
     if hysteresis := _find_hysteresis(volts, amps):
         first_pass, gap, span = hysteresis
-        message = (
-            f"The sweeps up and down differ by up to {np.expm1(gap):.0%} (hysteresis), so only the first "
-            "direction was used. Traps, heating or a slow meter do this: measure again with a longer delay."
+        found = warning(
+            "hysteresis",
+            f"The sweeps up and down differ by up to {np.expm1(gap):.0%} (hysteresis).",
+            "Only the first direction was used. Traps, heating or a slow meter do this: measure again with a "
+            "longer delay.",
         )
-        (doubts if gap > _SERIOUS_HYSTERESIS else warnings).append(message)
+        findings.append(doubt.of(found) if gap > _SERIOUS_HYSTERESIS else found)
         regions.append(span)
         left_V.append(volts[~first_pass])
         left_A.append(amps[~first_pass])
@@ -82,16 +89,19 @@ def _clean(subject: Subject) -> CleanCurve:
 
     volts, amps = _sorted_and_merged(volts, amps)
     if (start := _plateau_start(volts, amps)) < volts.size:
-        notes.append(
-            f"{volts.size - start} points from {volts[start]:.3g} V up lie on a compliance plateau "
-            f"at {amps[-1]:.3g} A, and were left out."
+        findings.append(
+            note(
+                "compliance_plateau",
+                f"{volts.size - start} points on a compliance plateau were left out.",
+                f"It lies at {amps[-1]:.3g} A, from {volts[start]:.3g} V up.",
+            )
         )
         regions.append(Span("compliance", float(volts[start]), float(volts[-1])))
         left_V.append(volts[start:])
         left_A.append(amps[start:])
         volts, amps = volts[:start], amps[:start]
     if volts.size < LEAST_POINTS:
-        raise NotApplicable(_too_few(curve, volts.size))
+        raise NotApplicable.because(_too_few(curve, volts.size))
     return CleanCurve(
         volts,
         amps,
@@ -100,9 +110,7 @@ def _clean(subject: Subject) -> CleanCurve:
         np.concatenate(left_V),
         np.concatenate(left_A),
         tuple(regions),
-        tuple(notes),
-        tuple(warnings),
-        tuple(doubts),
+        tuple(findings),
     )
 
 
@@ -111,13 +119,19 @@ def _flag_names(curve: Curve) -> str:
     return ", ".join(str(flag.name).lower() for flag in Flag if present & flag) or "unknown flag"
 
 
-def _too_few(curve: Curve, count: int) -> str:
+def _too_few(curve: Curve, count: int) -> Finding:
     if len(curve) >= 2 * LEAST_POINTS and count < LEAST_POINTS:
-        return (
-            f"Only {count} of the {len(curve)} points are usable: the rest are in compliance, overflowed or "
-            "repeat a voltage. Check for a short circuit, raise the limit or take finer steps at low bias."
+        return refusal(
+            "few_usable_points",
+            f"Only {count} of the {len(curve)} points are usable.",
+            "The rest are in compliance, overflowed or repeat a voltage. Check for a short circuit, raise the "
+            "limit or use finer steps at low bias.",
         )
-    return f"Too few points: {count} usable. Measure at least 20 different forward voltages, 10 to 20 mV apart."
+    return refusal(
+        "few_points",
+        f"Too few points: {count} usable.",
+        "Measure at least 20 different forward voltages, 10 to 20 mV apart.",
+    )
 
 
 def _sorted_and_merged(volts: FloatArray, amps: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -8,6 +8,7 @@ from schottkylab.analysis.core.medians import median, median_of_three
 from schottkylab.analysis.core.subject import Polarity
 from schottkylab.analysis.iv.curve.noise import rough_floor_A, zero_bias_current_A
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, note
 
 # Reverse leakage can rise exponentially too, but far more slowly than this ideality factor allows.
 _STEEPEST_FORWARD_N = 8.0
@@ -20,7 +21,7 @@ class Oriented:
     voltage_V: FloatArray
     current_A: FloatArray
     polarity: int
-    notes: tuple[str, ...]
+    notes: tuple[Finding, ...]
 
 
 def orient(voltage_V: FloatArray, current_A: FloatArray, thermal_V: float, polarity: Polarity) -> Oriented:
@@ -30,18 +31,28 @@ def orient(voltage_V: FloatArray, current_A: FloatArray, thermal_V: float, polar
     notes = []
     if _is_absolute(volts, smooth_A, floor_A):
         current_A, smooth_A = np.copysign(current_A, voltage_V), np.copysign(smooth_A, volts)
-        notes.append("The currents are absolute values; each was given the sign of its voltage.")
+        notes.append(note("absolute_current", "The currents are absolute values, and take their voltage's sign."))
     elif _falls(volts, smooth_A, floor_A):
         current_A, smooth_A = -current_A, -smooth_A
-        notes.append("The current runs against the voltage, as at the other terminal; its sign was turned.")
+        notes.append(
+            note(
+                "current_inverted",
+                "The current runs against the voltage, so its sign was turned.",
+                "It was probably measured at the other terminal.",
+            )
+        )
     if polarity == "auto":
         sign = _forward_sign(volts, smooth_A, floor_A, thermal_V)
     else:
         sign = 1 if polarity == "positive" else -1
     if sign < 0:
         notes.append(
-            "Forward bias is negative in the data. Plots and windows show it as positive; "
-            "if that is the wrong branch, give --polarity positive."
+            note(
+                "forward_negative",
+                "Forward bias is negative in the data.",
+                "Plots and fit ranges show it as positive. If that is the wrong branch, set the polarity to positive.",
+                settings=["polarity"],
+            )
         )
     return Oriented(sign * voltage_V + 0.0, sign * current_A, sign, tuple(notes))
 

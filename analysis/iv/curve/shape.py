@@ -8,46 +8,54 @@ from schottkylab.analysis.core.rounding import rough
 from schottkylab.analysis.iv.curve.cleaning import FOLDS_BACK, LEAST_POINTS, CleanCurve
 from schottkylab.analysis.iv.curve.noise import zero_bias_current_A
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, doubt, refusal
 
-REVERSE_ONLY = "The sweep holds reverse bias only."
+REVERSE_ONLY = "reverse_only"
 _COARSEST_STEP_V = 0.35
 # A diode's conductance I/V grows by decades; a resistor's, with drift and noise, by less than this.
 _LEAST_GROWTH = 1.3
 _LEAST_RECTIFICATION = 2.0
 
 
-def check_is_a_diode(sweep: CleanCurve, thermal_V: float) -> tuple[str, ...]:
+def check_is_a_diode(sweep: CleanCurve, thermal_V: float) -> tuple[Finding, ...]:
     """Raise `NotApplicable` for a curve that is no forward diode curve. Returns lesser doubts."""
     forward = sweep.voltage_V > 0
     if not forward.any():
         raise NotApplicable(
-            f"{REVERSE_ONLY} Sweep forward too; if the diode does conduct at negative voltages, "
-            "give --polarity negative."
+            REVERSE_ONLY,
+            "The sweep holds reverse bias only.",
+            "Sweep forward too. If the diode does conduct at negative voltages, set the polarity to negative.",
+            settings=["polarity"],
         )
     amps = median_of_three(sweep.current_A) - zero_bias_current_A(sweep.voltage_V, sweep.current_A)
     volts, forward_A = sweep.voltage_V[forward], amps[forward]
     step_V = median(np.diff(volts)) if volts.size > 1 else 0.0
     if step_V > _COARSEST_STEP_V:
         raise NotApplicable(
-            f"The steps are too coarse: {step_V:.2g} V skips the exponential part, in which the current grows "
-            f"tenfold every {2.3 * thermal_V:.2g} V or so. Measure with finer steps, 10 to 20 mV, up to about 1 V."
+            "coarse_steps",
+            f"The steps are too coarse: {step_V:.2g} V skips the exponential part.",
+            f"There the current grows tenfold every {2.3 * thermal_V:.2g} V or so. Measure with finer steps, 10 to 20 "
+            "mV, up to about 1 V.",
         )
     if volts.size < LEAST_POINTS:
         raise NotApplicable(
-            f"Too few points: {volts.size} at forward bias. Measure at least 20, 10 to 20 mV apart, and check "
-            "that the compliance is not reached at once."
+            "few_forward_points",
+            f"Too few points: {volts.size} at forward bias.",
+            "Measure at least 20, 10 to 20 mV apart, and check that the compliance is not reached at once.",
         )
     top_A = median(forward_A[-3:])
     floor_A = max(sweep.floor_A, _scatter_A(sweep.current_A[: max(sweep.current_A.size // 3, 8)]))
     if top_A < 8 * floor_A and top_A <= 8 * _scatter_A(sweep.current_A):
         raise NotApplicable(
-            f"No current flows above the noise ({floor_A:.1g} A): an open circuit, or a diode that has not turned "
-            "on. Check the probes and the cables, or sweep to a higher forward voltage."
+            "no_current",
+            f"No current flows above the noise ({floor_A:.1g} A).",
+            "It is an open circuit, or a diode that has not turned on. Check the probes and the cables, or sweep to "
+            "a higher forward voltage.",
         )
     _check_single_valued(forward_A, top_A, floor_A)
     growth = _conductance_growth(volts, forward_A, top_A, floor_A)
     if growth < _LEAST_GROWTH:
-        raise NotApplicable(_not_turning_on(growth, float(volts @ volts / (volts @ forward_A))))
+        raise NotApplicable.because(_not_turning_on(growth, float(volts @ volts / (volts @ forward_A))))
     return _check_rectifies(sweep.voltage_V, amps, top_A / volts[-2], growth)
 
 
@@ -60,7 +68,7 @@ def _check_single_valued(forward_A: FloatArray, top_A: float, floor_A: float) ->
     clear = highest_A > max(1e-3 * top_A, 0.0) + (20 * floor_A if 200 * floor_A < top_A else 0.0)
     behind = forward_A[clear] < 0.7 * highest_A[clear] - (5 * floor_A if 200 * floor_A < top_A else 0.1 * top_A)
     if np.count_nonzero(behind) > max(0.1 * behind.size, 3):
-        raise NotApplicable(FOLDS_BACK)
+        raise NotApplicable.because(FOLDS_BACK)
 
 
 def _conductance_growth(volts: FloatArray, forward_A: FloatArray, top_A: float, floor_A: float) -> float:
@@ -77,29 +85,34 @@ def _conductance_growth(volts: FloatArray, forward_A: FloatArray, top_A: float, 
     )
 
 
-def _not_turning_on(growth: float, resistance_ohm: float) -> str:
+def _not_turning_on(growth: float, resistance_ohm: float) -> Finding:
     if growth > 0.7:
-        return (
-            f"The curve is a straight line, like a resistor of {resistance_ohm:.3g} Ω: it does not rectify. Look "
-            "for a short or an ohmic contact, or sweep to a higher voltage if a shunt hides the diode."
+        return refusal(
+            "ohmic",
+            f"The curve is a straight line, like a resistor of {resistance_ohm:.3g} Ω.",
+            "It does not rectify. Look for a short or an ohmic contact, or sweep to a higher voltage if a shunt "
+            "hides the diode.",
         )
-    return (
-        "The current levels off instead of rising exponentially, as in reverse bias or at compliance: it does "
-        "not rectify here. Sweep the other polarity too, or swap the leads."
+    return refusal(
+        "current_saturates",
+        "The current levels off instead of rising exponentially.",
+        "It does not rectify here, as in reverse bias or at compliance. Sweep the other polarity too, or swap "
+        "the leads.",
     )
 
 
-def _check_rectifies(volts: FloatArray, amps: FloatArray, top_S: float, growth: float) -> tuple[str, ...]:
+def _check_rectifies(volts: FloatArray, amps: FloatArray, top_S: float, growth: float) -> tuple[Finding, ...]:
     reverse_V = max(volts[0], -volts[-1])
     if reverse_V > -0.1 * volts[-1]:
         return ()
     reverse_S = float(np.interp(reverse_V, volts, amps)) / reverse_V
     if top_S > _LEAST_RECTIFICATION * reverse_S:
         return ()
-    message = (
-        f"The device does not rectify: it conducts {rough(top_S / reverse_S)} times as well forward as in reverse. "
-        "Two contacts back to back, or a leaky one, do this. Make one contact ohmic and measure again."
+    found = doubt(
+        "not_rectifying",
+        f"The device does not rectify: its rectification ratio is {rough(top_S / reverse_S)}.",
+        "Two contacts back to back, or a leaky one, do this. Make one contact ohmic and measure again.",
     )
     if growth < 20:
-        raise NotApplicable(message)
-    return (message,)
+        raise NotApplicable.because(found)
+    return (found,)

@@ -14,6 +14,7 @@ from schottkylab.analysis.iv.fit.selection import Selection, select_model
 from schottkylab.analysis.iv.fit.survey import Survey, survey_sweep
 from schottkylab.analysis.iv.fit.uncertainty import ErrorBudget, error_budget
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding
 
 _LARGEST_N = 30.0
 
@@ -38,7 +39,7 @@ class Diagnosis:
         return float(volts[0]), float(volts[-1])
 
 
-def shape_doubts(subject: Subject) -> tuple[str, ...]:
+def shape_doubts(subject: Subject) -> tuple[Finding, ...]:
     return check_is_a_diode(cleaned(subject), subject.thermal_V)
 
 
@@ -56,9 +57,10 @@ def diagnose(subject: Subject, window_V: FitRange | None = None, *, second_diode
         np.isfinite(model.values).all() and model.n < _LARGEST_N and errors.stderr[RATE] < 0.5 * model.values[RATE]
     ):
         raise NotApplicable(
-            "The curve has no exponential part that fixes n: noise, a shunt or the series resistance hides it. "
-            "Measure with finer steps and a longer integration time, from 0 V to where the current is a "
-            "thousand times larger than at low bias."
+            "no_exponential",
+            "The curve has no exponential part that determines n.",
+            "Noise, a shunt or the series resistance hides it. Measure with finer steps and a longer integration "
+            "time, from 0 V to where the current is a thousand times larger than at low bias.",
         )
     forward = survey.voltage_V > 1e-6
     parts = take_apart(model, survey.voltage_V[forward], survey.noise.floor_A)

@@ -80,8 +80,10 @@ def _span_of(survey: Survey, window_V: FitRange) -> slice:
     low, high = np.searchsorted(survey.voltage_V, [window_V[0] - 1e-9, window_V[1] + 1e-9]).tolist()
     if high - max(low, survey.first_forward) < LEAST_POINTS - 1:
         raise NotApplicable(
-            f"The window {window_V[0]:g} to {window_V[1]:g} V holds {high - low} usable points, and the fit needs "
-            f"{LEAST_POINTS - 1} at forward bias. Widen it; forward bias counts as positive."
+            "fit_range_too_narrow",
+            f"The fit range {window_V[0]:g} to {window_V[1]:g} V holds only {high - low} usable points.",
+            f"The fit needs {LEAST_POINTS - 1} at forward bias, which counts as positive. Widen the range.",
+            settings=["fit_range"],
         )
     return slice(low, high)
 

@@ -47,7 +47,11 @@ def reverse_branch(subject: Subject) -> ReverseBranch:
     start_V = _SATURATED * subject.thermal_V * (min(max(model.n, 1.0), 3.0) if model else 1.0)
     count = int(np.searchsorted(sweep.voltage_V, -start_V))
     if count < LEAST_POINTS:
-        raise NotApplicable(f"Fewer than {LEAST_POINTS} points lie beyond −{start_V:.2f} V. Sweep to −2 V or further.")
+        raise NotApplicable(
+            "short_reverse_branch",
+            f"Fewer than {LEAST_POINTS} points lie beyond −{start_V:.2f} V.",
+            "Sweep to −2 V or further.",
+        )
     offset_A = model.offset_A if model else 0.0
     bias_V, amps = -sweep.voltage_V[:count][::-1], offset_A - sweep.current_A[:count][::-1]
     near = max(count // 4, LEAST_POINTS)
@@ -60,11 +64,14 @@ def reverse_branch(subject: Subject) -> ReverseBranch:
     if np.count_nonzero(clear) < max(LEAST_POINTS, count // 5):
         if median(amps) < -3 * floor_A:
             raise NotApplicable(
-                "The reverse current has the wrong sign: an offset or light. Zero the meter, in the dark."
+                "reverse_wrong_sign",
+                "The reverse current has the wrong sign: an offset or light.",
+                "Zero the meter, in the dark.",
             )
         raise NotApplicable(
-            f"The reverse current is lost in the noise of about {floor_A:.1g} A. Use a lower range, a longer "
-            "integration time or a warmer diode."
+            "reverse_in_noise",
+            f"The reverse current is lost in the noise of about {floor_A:.1g} A.",
+            "Use a lower range, a longer integration time or a warmer diode.",
         )
     bias_V, amps = bias_V[clear], amps[clear]
     log_current = np.log(amps)

@@ -9,6 +9,7 @@ from schottkylab.analysis.core.result import Parameter, Table
 from schottkylab.analysis.core.rounding import rough
 from schottkylab.analysis.core.straight_part import Line, allowed_variance, fit_halves, fit_line, slope_error
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, note
 
 # A law counts as followed if it gives the current to 2 %.
 FOLLOWS = 0.02
@@ -19,12 +20,12 @@ _LEAST_RISE = 0.01
 
 @dataclass(frozen=True)
 class Mechanism:
-    """A sentence on the current's origin. `thermionic` says that the image-force plot may give the barrier.
+    """A note on the current's origin. `thermionic` says that the image-force plot may give the barrier.
 
     `rival_saturation_A` is the current at 0 V of a plain diode with a shunt, where that fits as well.
     """
 
-    text: str
+    finding: Finding
     thermionic: bool
     shunt_ohm: Parameter | None = None
     rival_saturation_A: float | None = None
@@ -65,36 +66,59 @@ def identify(
         return wanted is not None and _NEAR_THEORY[0] < slope / wanted < _NEAR_THEORY[1]
 
     if straight and abs(rise) < max(3 * rise_error, _LEAST_RISE):
-        text = "The reverse current is level within its noise: no lowering shows, and the barrier is the effective one."
-        return Mechanism(text, True), table
+        found = note(
+            "leakage_level",
+            "The reverse current is level within its noise.",
+            "No lowering shows, and the barrier is the effective one.",
+        )
+        return Mechanism(found, True), table
     if rise < 0:
-        return Mechanism("The reverse current falls as the bias grows: it drifts. Use a longer delay.", False), table
+        return Mechanism(
+            note("leakage_drifts", "The reverse current falls as the bias grows: it drifts.", "Use a longer delay."),
+            False,
+        ), table
     ohmic = shunt.variance <= allowed and shunt.slope > 0 and shunt.intercept > -0.2 * current_A[0]
     rival_A = shunt.intercept if ohmic and shunt.intercept > 0 and shunt.variance < margin * image.variance else None
     if straight and near(image.slope, theory) and not (ohmic and image.variance > 4 * margin * shunt.variance):
-        text = "The leakage looks like Schottky lowering: its slope is near the image force's."
-        return Mechanism(text, True, rival_saturation_A=rival_A), table
+        found = note(
+            "leakage_schottky", "The leakage looks like Schottky lowering.", "Its slope is near the image force's."
+        )
+        return Mechanism(found, True, rival_saturation_A=rival_A), table
     if ohmic and shunt.variance * margin < min(image.variance, frenkel.variance):
         error_S = slope_error(shunt, fit_halves(bias_V, current_A, relative))
-        text = f"The leakage looks like a shunt of {rough(1 / shunt.slope)} Ω: it grows in proportion to the bias."
-        return Mechanism(text, False, Parameter(1 / shunt.slope, error_S / shunt.slope**2)), table
-    if frenkel.variance <= allowed and near(frenkel.slope, theory and 2 * theory):
-        return Mechanism("The leakage looks like Poole-Frenkel emission from traps, by its slope.", False), table
-    if generation <= allowed:
-        return Mechanism("The leakage looks like generation: it grows as the depletion layer widens.", False), table
-    if straight and theory is None:
-        text = (
-            "The image-force plot is straight, but Schottky lowering and Poole-Frenkel emission differ only in their "
-            "slopes. Give --material and --doping, or a C-V curve, to tell them apart."
+        found = note(
+            "leakage_shunt",
+            f"The leakage looks like a shunt of {rough(1 / shunt.slope)} Ω.",
+            "It grows in proportion to the bias.",
         )
-        return Mechanism(text, False), table
+        return Mechanism(found, False, Parameter(1 / shunt.slope, error_S / shunt.slope**2)), table
+    if frenkel.variance <= allowed and near(frenkel.slope, theory and 2 * theory):
+        return Mechanism(
+            note("leakage_poole_frenkel", "The leakage looks like Poole-Frenkel emission from traps, by its slope."),
+            False,
+        ), table
+    if generation <= allowed:
+        return Mechanism(
+            note("leakage_generation", "The leakage looks like generation.", "It grows as the depletion layer widens."),
+            False,
+        ), table
+    if straight and theory is None:
+        found = note(
+            "leakage_ambiguous",
+            "The leakage may be Schottky lowering or Poole-Frenkel emission.",
+            "The image-force plot is straight, but the two differ only in their slopes. To tell them apart, give "
+            "a C-V curve, or the material and the doping.",
+            settings=["material", "doping"],
+        )
+        return Mechanism(found, False), table
     if straight and theory is not None:
         ratio = image.slope / theory
-        text = f"The current rises {rough(ratio)} times as steeply as the image force explains."
-        cause = " An interfacial layer, tunnelling, patches, the edge or a shunt adds to it." if ratio > 1 else ""
-        return Mechanism(text + cause, ratio < 1, rival_saturation_A=rival_A), table
-    text = (
-        "The leakage follows neither Schottky lowering, Poole-Frenkel emission nor a shunt over this range. "
-        "Tunnelling, the contact's edge or the start of breakdown may carry it."
+        headline = f"The current rises {rough(ratio)} times as steeply as the image force explains."
+        cause = "An interfacial layer, tunnelling, patches, the edge or a shunt adds to it." if ratio > 1 else ""
+        return Mechanism(note("leakage_slope_differs", headline, cause), ratio < 1, rival_saturation_A=rival_A), table
+    found = note(
+        "leakage_unknown",
+        "The leakage follows neither Schottky lowering, Poole-Frenkel emission nor a shunt.",
+        "Tunnelling, the contact's edge or the start of breakdown may carry it.",
     )
-    return Mechanism(text, False), table
+    return Mechanism(found, False), table

@@ -47,7 +47,12 @@ def fit_patches(problem: Problem, plain: DiodeModel, *, with_offset: bool) -> Pa
     rows = np.vstack([starts, descend(few, starts, CORE[1:], 4)[0]])
     rows, costs = descend(few, rows, (*free, SHUNT), 25, enough=0.1)
     if not np.isfinite(costs.min()):
-        raise NotApplicable("Tung's model cannot follow this curve. Check the area, material and doping.")
+        raise NotApplicable(
+            "tung_fit_failed",
+            "Tung's model cannot follow this curve.",
+            "Check the area, material and doping.",
+            settings=["area", "material", "doping"],
+        )
     order = np.argsort(costs)
     rows = rows[order][costs[order] < 3 * costs.min() + 30]
     rows = rows[np.sort(np.unique(np.round(rows[:, BARRIER] / 0.003), return_index=True)[1])]
@@ -90,7 +95,11 @@ def _starts(problem: Problem, plain: DiodeModel) -> FloatArray:
     thermal_V, amps = problem.thermal_V, problem.reading_A - plain.offset_A
     clear = np.flatnonzero((amps > 10 * problem.noise.floor_A) & (problem.voltage_V > thermal_V / 2))
     if clear.size < 5:
-        raise NotApplicable("Too few points stand clear of the noise. Measure to a higher bias, or with finer steps.")
+        raise NotApplicable(
+            "few_clear_points",
+            "Too few points stand clear of the noise.",
+            "Measure to a higher bias, or with finer steps.",
+        )
     volts, amps = problem.voltage_V[clear], amps[clear]
     # Too large an Rs would bend the junction's voltage back towards zero.
     series_ohm = min(plain.series_resistance_ohm, float((volts[-1] - volts[clear.size // 4]) / amps[-1]))

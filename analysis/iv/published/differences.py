@@ -17,7 +17,7 @@ class Differences:
     """ΔV, ΔI and Δln I between pairs of points, for every row of the trials.
 
     V = I·Rs + nVt·ln I + constant holds between any two points, so wide pairs add no error of their own.
-    `variance` is that of each pair's ΔV − Rs·ΔI − nVt·Δln I. `inside` are the pairs within the window.
+    `variance` is that of each pair's ΔV − Rs·ΔI − nVt·Δln I. `inside` are the pairs within the fit range.
     """
 
     voltage_V: FloatArray
@@ -36,7 +36,12 @@ def differences(trials: Trials, span: slice) -> Differences:
     count = upper.size
     inside = slice(span.start, span.start + int(np.count_nonzero(upper[span.start : span.stop - 1] < span.stop)))
     if inside.stop - inside.start < 3:
-        raise NotApplicable("The window is too narrow to take a derivative in. Widen it, or measure in finer steps.")
+        raise NotApplicable(
+            "fit_range_too_narrow",
+            "The fit range is too narrow for a derivative.",
+            "Widen it, or measure in finer steps.",
+            settings=["fit_range"],
+        )
     scatter_V = trials.voltage_scatter_V
     return Differences(
         volts[upper] - volts[:count],

@@ -1,4 +1,4 @@
-"""Turns a published formula into a `Method`, with errors, its own bias on this diode, and a status."""
+"""Turns a published formula into a `Method`, with errors, its systematic error on this diode, and a status."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schottkylab.analysis.core.diode_model import SHUNT
+from schottkylab.analysis.core.missing import missing_barrier
 from schottkylab.analysis.core.plot import Plot, Series, Span
 from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result
 from schottkylab.analysis.core.subject import Description, Method, Subject
-from schottkylab.analysis.core.tolerances import is_well_fixed, tolerance
-from schottkylab.analysis.iv.best.barrier import missing_barrier_note
+from schottkylab.analysis.core.tolerances import concerned, is_well_fixed, tolerance
 from schottkylab.analysis.iv.best.estimate import Assessment, best_assessment
 from schottkylab.analysis.iv.published.trials import MEASURED, MODEL, NARROWED, NOISY, Trials, prepare_trials
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, doubt
 
-# Shares of the tolerance: a larger bias matters, and a larger gap to `best` is a disagreement.
+# Shares of the tolerance: a larger systematic error matters, and a larger gap to `best` is a disagreement.
 _BIAS_MATTERS = 0.6
 _DISAGREES = 0.9
 _QUIETER = "Finer steps or a longer integration time would help."
@@ -26,13 +27,13 @@ _QUIETER = "Finer steps or a longer integration time would help."
 class Estimate:
     """A method's values for every row of the `Trials`, under the parameters' names.
 
-    `causes` says, by parameter, why this method is biased, where the usual causes do not apply.
+    `causes` says, by parameter, where this method's systematic error comes from, if the usual causes do not apply.
     """
 
     values: Mapping[str, FloatArray]
     span: slice
     plots: Callable[[], tuple[Plot, ...]]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     causes: Mapping[str, str] = field(default_factory=dict)
     ignores_series: bool = False
     low_bias_fault: str = "it drops the −1 of the diode equation"
@@ -53,17 +54,14 @@ def _result(subject: Subject, trials: Trials, estimate: Estimate, *, by_hand: bo
     assessment = subject.shared(best_assessment)
     parameters = {name: _parameter(rows, assessment.core.get(name)) for name, rows in estimate.values.items()}
     if not all(math.isfinite(item.value) for item in parameters.values()):
-        raise NotApplicable("The points in this window give no line. Choose a wider window, or integrate longer.")
-    doubts = {
-        name: _doubt(name, parameters[name], assessment, trials, estimate)
-        for name in assessment.core
-        if name in parameters
-    }
-    reasons = list(dict.fromkeys(reason for reason in doubts.values() if reason))
-    if assessment.findings.doubts:
-        reasons.insert(0, assessment.findings.doubts[0])
-    elif reasons:
-        reasons += assessment.words.unaffected([name for name, reason in doubts.items() if not reason])
+        raise NotApplicable(
+            "no_line",
+            "The points in this fit range give no line.",
+            "Choose a wider range, or integrate longer.",
+            settings=["fit_range"],
+        )
+    judged = [name for name in assessment.core if name in parameters]
+    doubts = [_doubt(name, parameters[name], assessment, trials, estimate) for name in judged]
     notes = estimate.notes
     if barrier := parameters.get("barrier_eV"):
         exponent = min(math.log(subject.emission_A or 1.0) - barrier.value / trials.thermal_V, 200.0)
@@ -73,7 +71,7 @@ def _result(subject: Subject, trials: Trials, estimate: Estimate, *, by_hand: bo
             parameters["saturation_current_A"] = Parameter(saturation_A, saturation_A * relative)
         if not trials.has_barrier:
             del parameters["barrier_eV"]
-            notes = (*notes, missing_barrier_note(subject.device))
+            notes = (*notes, missing_barrier(subject.device))
     result = Result(
         parameters=parameters,
         window_V=trials.window_of(estimate.span),
@@ -81,11 +79,11 @@ def _result(subject: Subject, trials: Trials, estimate: Estimate, *, by_hand: bo
         notes=notes,
         plots=estimate.plots() if subject.with_plots else (),
     )
-    return result.doubting(*reasons)
+    return result.doubting(*assessment.doubts[:1], *filter(None, doubts))
 
 
 def _parameter(rows: FloatArray, truth: Parameter | None) -> Parameter:
-    """The measured row's value; its error from the noisy and the narrowed rows; its bias from the model's row."""
+    """The measured row's value. The noisy and narrowed rows give its error, and the model's the systematic one."""
     value, on_model = float(rows[MEASURED]), float(rows[MODEL])
     variance = _mean_square(rows[NOISY] - on_model) + _mean_square(rows[NARROWED] - value)
     stderr = math.sqrt(variance) if math.isfinite(variance) else abs(value)
@@ -101,7 +99,9 @@ def _mean_square(shifts: FloatArray) -> float:
     return float(kept @ kept) * shifts.size / kept.size**2 if kept.size else math.inf
 
 
-def _doubt(name: str, parameter: Parameter, assessment: Assessment, trials: Trials, estimate: Estimate) -> str | None:
+def _doubt(
+    name: str, parameter: Parameter, assessment: Assessment, trials: Trials, estimate: Estimate
+) -> Finding | None:
     best, label = assessment.core[name], assessment.words.name(name)
     limit, bias, gap = tolerance(name, best.value), parameter.bias or 0.0, parameter.value - best.value
 
@@ -109,26 +109,32 @@ def _doubt(name: str, parameter: Parameter, assessment: Assessment, trials: Tria
         return assessment.words.size(name, amount, best.value)
 
     if not is_well_fixed(name, best):
-        return f"This curve fixes {label} poorly by any method; the best estimate's notes say what would help."
-    if abs(bias) > _BIAS_MATTERS * limit:
+        code, headline = "poorly_determined", f"This curve determines {label} poorly, by any method."
+        detail = "The best estimate's warnings say what would help."
+    elif abs(bias) > _BIAS_MATTERS * limit:
+        direction = assessment.words.direction(name, bias)
         cause = estimate.causes.get(name) or _usual_cause(trials, estimate)
-        return (
-            f"Even on a perfect curve of this diode, this method gives {label} {size(bias)} too "
-            f"{assessment.words.direction(name, bias)}: {cause}. "
+        code, headline = (
+            "systematic_error",
+            f"Systematic error: this method gives {label} {size(bias)} too {direction}.",
+        )
+        detail = (
+            f"It does so even on a perfect curve of this diode: {cause}. "
             "Use it to compare with papers, and quote the best estimate."
         )
-    if not is_well_fixed(name, parameter):
-        return f"Noise and the choice of window move {label} by {size(parameter.stderr)} in this method. " + (
-            _QUIETER
-            if assessment.diagnosis.selection.exact
-            else "It is sensitive to the curve's departure from the model."
+    elif not is_well_fixed(name, parameter):
+        code, headline = "method_uncertain", f"Noise and the fit range move {label} by {size(parameter.stderr)}."
+        is_exact = assessment.diagnosis.selection.exact
+        detail = _QUIETER if is_exact else "This method is sensitive to the curve's departure from the model."
+    elif abs(gap) + best.stderr > _DISAGREES * limit:
+        code, headline = "differs_from_best", f"This method puts {label} {size(gap)} from the best estimate."
+        detail = (
+            "Its systematic error, noise, or a part of the curve that leaves the model pulls it away. "
+            "Quote the best estimate."
         )
-    if abs(gap) + best.stderr > _DISAGREES * limit:
-        return (
-            f"This method puts {label} {size(gap)} away from the best estimate. "
-            "Its own bias, noise, or a part of the curve that leaves the model pulls it away: quote the best estimate."
-        )
-    return None
+    else:
+        return None
+    return doubt(code, headline, detail, parameters=concerned(name))
 
 
 def _usual_cause(trials: Trials, estimate: Estimate) -> str:
@@ -164,7 +170,7 @@ def line_plot(
 ) -> Plot:
     """Points (x, y, voltage) with the `line` (intercept, slope) fitted to those `inside`.
 
-    The axes reach `margin` window widths beyond the window, since far points would squeeze it flat.
+    The axes reach `margin` times the fit range's width beyond it, since far points would squeeze it flat.
     """
     x, y, volts = points
     low, high = float(x[inside].min()), float(x[inside].max())
@@ -174,7 +180,7 @@ def line_plot(
     near = (x >= low - reach) & (x <= high + reach) & np.isfinite(y)
     ends = np.array([x[near].min(), x[near].max()])
     fitted = line[0] + line[1] * np.array([low, high])
-    series = [Series("in the window", x[used], y[used], voltage_V=volts[used])]
+    series = [Series("in the fit range", x[used], y[used], voltage_V=volts[used])]
     if not used.all():
         series.append(Series("outside", x[~used], y[~used], "unused", voltage_V=volts[~used]))
     series.append(Series("fitted line", ends, line[0] + line[1] * ends, "line"))
@@ -183,7 +189,7 @@ def line_plot(
         title,
         *labels,
         tuple(series),
-        window=Span("window", low, high),
+        window=Span("fit range", low, high),
         x_limits=_padded(ends),
         y_limits=_padded(shown),
     )

@@ -50,7 +50,7 @@ def find_minimum(trials: Trials, gamma: float, window_V: FitRange | None) -> Min
     try:
         c0, c1, c2, c3 = np.linalg.solve(weighted @ powers.transpose(0, 2, 1), weighted @ y[:, :, None])[:, :, 0].T
     except np.linalg.LinAlgError:
-        raise NotApplicable(_no_minimum(gamma, "the currents around it repeat. Measure with more digits.")) from None
+        raise _no_minimum(gamma, "The currents around it repeat. Measure with more digits.") from None
     at = np.zeros_like(c0)
     for _ in range(4):
         rise = c3 * np.exp(at)
@@ -58,9 +58,7 @@ def find_minimum(trials: Trials, gamma: float, window_V: FitRange | None) -> Min
         at -= step
     at[~((at > x[:, 0]) & (at < x[:, -1]) & (2 * c2 + rise > 0) & (np.abs(step) < 0.01))] = np.nan
     if np.isnan(at[MEASURED]):
-        raise NotApplicable(
-            _no_minimum(gamma, "it is too flat for these points. Use finer steps and integrate longer.")
-        )
+        raise _no_minimum(gamma, "It is too flat for these points. Use finer steps and integrate longer.")
     voltage_V = c0 + at * (c1 + gamma * trials.thermal_V + at * c2) + c3 * np.exp(at)
     level = centre + at
     current_A = trials.parts.current_A[0] * np.exp(level - trials.log_ratio[MODEL, 0])
@@ -72,21 +70,21 @@ def _neighbourhood(trials: Trials, gamma: float, allowed: slice) -> tuple[slice,
     level = trials.log_ratio[MODEL, allowed]
     falling = np.flatnonzero((trials.parts.current_A / trials.parts.slope_S)[allowed] < gamma * trials.thermal_V)
     if not falling.size:
-        remedy = "it only rises. Start the sweep or the window at a lower bias, in finer steps."
-        raise NotApplicable(_no_minimum(gamma, remedy))
+        remedy = "It only rises. Start the sweep or the fit range at a lower bias, in finer steps."
+        raise _no_minimum(gamma, remedy)
     if falling[-1] == level.size - 1:
-        remedy = "it is still falling at the end. Sweep to a higher current, where the series resistance shows."
-        raise NotApplicable(_no_minimum(gamma, remedy))
+        remedy = "It is still falling at the end. Sweep to a higher current, where the series resistance shows."
+        raise _no_minimum(gamma, remedy)
     centre = float(level[falling[-1]] + level[falling[-1] + 1]) / 2
     distance = np.abs(level - centre)
     near = np.flatnonzero(distance <= max(_REACH, np.sort(distance)[:_LEAST_POINTS][-1]))
     if near.size < _LEAST_POINTS:
-        raise NotApplicable(_no_minimum(gamma, "there are too few points. Measure in finer steps."))
+        raise _no_minimum(gamma, "There are too few points. Measure in finer steps.")
     return slice(allowed.start + int(near[0]), allowed.start + int(near[-1]) + 1), centre
 
 
-def _no_minimum(gamma: float, reason: str) -> str:
-    return f"Norde's function for γ = {gamma:g} shows no minimum: {reason}"
+def _no_minimum(gamma: float, reason: str) -> NotApplicable:
+    return NotApplicable("no_norde_minimum", f"Norde's function for γ = {gamma:g} shows no minimum.", reason)
 
 
 def minima_plot(title: str, trials: Trials, minima: list[Minimum], span: slice) -> Plot:
@@ -96,4 +94,4 @@ def minima_plot(title: str, trials: Trials, minima: list[Minimum], span: slice) 
     series = [Series(f"γ = {item.gamma:g}", volts[near], norde_function(trials, item.gamma)[near]) for item in minima]
     marks = np.array([(item.voltage_V[MEASURED], item.height_V[MEASURED]) for item in minima]).T
     series.append(Series("minimum", marks[0], marks[1], "marker"))
-    return Plot(title, "Forward voltage (V)", "F (V)", tuple(series), window=Span("window", low_V, high_V))
+    return Plot(title, "Forward voltage (V)", "F (V)", tuple(series), window=Span("fit range", low_V, high_V))

@@ -1,7 +1,7 @@
-"""The curves on which a published method is run, all at once, to learn its value, bias and error.
+"""The curves on which a published method is run, all at once, to learn its value, and its random and systematic error.
 
 Each is a row of one array: the measured curve, the fitted model's noise-free curve at the same
-voltages, the measured curve again for narrower windows, and the model with fresh noise.
+voltages, the measured curve again for narrower fit ranges, and the model with fresh noise.
 """
 
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _NOISY_ROWS = 32
 _MOST_POINTS = 500
 # A logarithm needs a current well clear of the floor.
 _CLEAR_FLOORS = 10.0
-# A method's window is where the terms that it neglects change its slope by less than this.
+# A method's fit range is where the terms that it neglects change its slope by less than this.
 _NEGLIGIBLE = 0.02
 
 
@@ -70,9 +70,11 @@ class Trials:
         low, high = np.searchsorted(self.voltage_V, [window_V[0] - 1e-9, window_V[1] + 1e-9]).tolist()
         if high - low < least:
             raise NotApplicable(
-                f"The window {window_V[0]:g} to {window_V[1]:g} V holds {high - low} points above the noise, and "
-                f"{least} are needed. Usable points lie from {self.voltage_V[0]:.3g} to {self.voltage_V[-1]:.3g} V, "
-                "with forward bias counted as positive."
+                "fit_range_too_narrow",
+                f"The fit range {window_V[0]:g} to {window_V[1]:g} V holds only {high - low} usable points.",
+                f"{least} are needed. Points above the noise lie from {self.voltage_V[0]:.3g} to "
+                f"{self.voltage_V[-1]:.3g} V, with forward bias counted as positive.",
+                settings=["fit_range"],
             )
         return slice(low, high)
 
@@ -100,7 +102,9 @@ class Trials:
         first = max(self.trusted.start, int(np.searchsorted(self.voltage_V, lowest_V - 1e-9)))
         if self.trusted.stop - first < 3:
             raise NotApplicable(
-                f"Fewer than 3 points above {lowest_V:.3g} V stand clear of the noise. Sweep further, in finer steps."
+                "few_clear_points",
+                f"Fewer than 3 points above {lowest_V:.3g} V stand clear of the noise.",
+                "Sweep further, in finer steps.",
             )
         neglected = (bend + self.parts.series_share)[first : self.trusted.stop]
         ranked = np.sort(neglected)
@@ -114,7 +118,11 @@ class Trials:
         knee = first + int(np.searchsorted(self.parts.series_share[first:stop], 0.7))
         start = max(min(clean, knee, stop - 6), first, int(np.searchsorted(self.voltage_V, 3 * self.thermal_V)))
         if stop - start < 4:
-            raise NotApplicable("Fewer than 4 points lie above 3kT/q and the noise. Sweep further, in finer steps.")
+            raise NotApplicable(
+                "few_clear_points",
+                "Fewer than 4 points lie above 3kT/q and the noise.",
+                "Sweep further, in finer steps.",
+            )
         return slice(start, stop)
 
 
@@ -133,7 +141,9 @@ def prepare_trials(subject: Subject) -> Trials:
     first = int(np.flatnonzero(buried).max(initial=-1)) + 1
     volts, amps = parts.voltage_V[first:], diagnosis.current_A[first:]
     if volts.size < 4:
-        raise NotApplicable("Fewer than 4 points stand clear of the noise. Sweep further, or integrate longer.")
+        raise NotApplicable(
+            "few_clear_points", "Fewer than 4 points stand clear of the noise.", "Sweep further, or integrate longer."
+        )
     group = -(-volts.size // _MOST_POINTS)
     if group > 1:
         whole = volts.size // group * group

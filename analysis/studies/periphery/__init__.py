@@ -20,6 +20,7 @@ from schottkylab.analysis.studies.periphery.tables import (
     smallest_share,
 )
 from schottkylab.analysis.studies.study import Curves, Groups, Study, by_material, by_temperature, of_kind, split
+from schottkylab.storage.finding import Finding, note, warning
 
 # The largest diode must be at least one and a half times as wide as the smallest.
 _LEAST_AREA_RATIO = 2.2
@@ -40,16 +41,16 @@ def _area_ratio(curves: Curves) -> float:
 def run(curves: Curves) -> Result:
     series = gather(curves)
     if len(series.sizes) < 2 or series.diameters_cm[-1] ** 2 < _LEAST_AREA_RATIO * series.diameters_cm[0] ** 2:
-        failed = f" No fit for {listed([name for name, _ in series.unusable])}." if series.unusable else ""
-        raise NotApplicable(f"Edge and interior need forward curves of diodes of clearly different sizes.{failed}")
+        failed = f"No fit for {listed([name for name, _ in series.unusable])}." if series.unusable else ""
+        raise NotApplicable("few_sizes", "The periphery study needs forward curves of clearly different sizes.", failed)
     forward, seconds = fit_forward(series), fit_second(series)
     tables = forward_tables(series, forward)
     main, share = forward_result(series, forward), smallest_share(series, forward.sizes)
     reverse_share = share if main.status is Status.OK else math.nan
     try:
         first = fit_first(series, min((second.onset_V.value for second in seconds.values()), default=math.inf))
-    except NotApplicable as refusal:
-        first_result = Result(notes=(str(refusal),))
+    except NotApplicable as refused:
+        first_result = Result(notes=(note.of(refused.finding),))
     else:
         first_result = first_section_result(series, first)
         tables += first_section_tables(series, first)
@@ -66,19 +67,26 @@ def run(curves: Curves) -> Result:
     return joined(main, first_result, second_result, shown)
 
 
-def _assumptions(curves: Curves) -> tuple[str, ...]:
+def _assumptions(curves: Curves) -> tuple[Finding, ...]:
     devices, notes = [item.curve.device for item in curves], []
     if any(device.area_cm2 and not device.diameter_cm for device in devices):
-        notes.append("Contacts given by their area are taken to be round.")
+        notes.append(note("round_contacts_assumed", "Contacts given by their area are taken to be round."))
     if any(device.temperature_K is None for device in devices):
-        notes.append("A temperature was assumed: give --temperature before you quote the barriers.")
+        notes.append(
+            warning(
+                "temperature_assumed",
+                "A temperature was assumed.",
+                "Give it before you quote the barriers.",
+                settings=["temperature"],
+            )
+        )
     return tuple(notes)
 
 
 STUDY = Study(
     "periphery",
     Description(
-        "Edge and interior",
+        "Periphery: the barriers of edge and interior",
         "Periphery",
         "The barriers of a contact's edge and interior, and the edge's width, from diodes of several diameters.",
         "Mamedov, Features of current transport in real Schottky diodes",

@@ -12,10 +12,11 @@ from schottkylab.analysis.core.result import NotApplicable, Parameter
 from schottkylab.analysis.core.straight_part import roughness, scatter, without_spikes
 from schottkylab.analysis.iv.curve.cleaning import cleaned
 from schottkylab.analysis.iv.fit.diagnosis import best_diagnosis, shape_doubts
-from schottkylab.analysis.studies.members import curve_names, is_sound, subject_of
+from schottkylab.analysis.studies.members import curve_names, is_reliable, subject_of
 from schottkylab.analysis.studies.study import Curves, by_size, device_key
 from schottkylab.physics import thermal_voltage
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding
 
 LEAST_POINTS = 6
 _CLEAR_FLOORS = 10.0
@@ -51,8 +52,8 @@ class Diode:
     drop_V: FloatArray
     series_resistance_ohm: float
     reverse: Branch
-    sound: bool
-    faults: tuple[str, ...]
+    reliable: bool
+    faults: tuple[Finding, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +156,7 @@ def _log_density(item: CurveAnalysis, amps: FloatArray, saturation_A: float, tem
 def _diode(item: CurveAnalysis, name: str, temperature_K: float) -> Diode:
     area_cm2, subject = item.curve.device.area_cm2, subject_of(item)
     if not area_cm2:
-        raise NotApplicable("It has no diameter.")
+        raise NotApplicable("no_size", "It has no diameter.", settings=["diameter", "area"])
     diagnosis = subject.shared(best_diagnosis)
     model, survey, sweep = diagnosis.model, diagnosis.survey, cleaned(subject)
     kept = ~np.isin(sweep.voltage_V, survey.spike_V)
@@ -175,7 +176,9 @@ def _diode(item: CurveAnalysis, name: str, temperature_K: float) -> Diode:
     shunt_share = model.values[SHUNT] * junction_V / amps
     forward = np.flatnonzero(clear & (volts > 0) & (volts <= diagnosis.window_V[1] + 1e-9) & (shunt_share < 0.2))
     if forward.size < LEAST_POINTS:
-        raise NotApplicable(f"Fewer than {LEAST_POINTS} forward points stand clear of the noise and the shunt.")
+        raise NotApplicable(
+            "few_clear_points", f"Fewer than {LEAST_POINTS} forward points stand clear of the noise and the shunt."
+        )
     # The lowest points need the least extrapolation, and feel the series resistance least.
     low = (junction_V[forward] < junction_V[forward[0]] + 12 * thermal_V) & (drop_V[forward] < 3 * thermal_V)
     forward = forward[: max(np.count_nonzero(low), LEAST_POINTS + 2)]
@@ -188,6 +191,6 @@ def _diode(item: CurveAnalysis, name: str, temperature_K: float) -> Diode:
         drop_V[forward],
         max(model.series_resistance_ohm, 0.0),
         Branch(-junction_V[reverse], log_density[reverse], error[reverse]),
-        is_sound(item),
+        is_reliable(item),
         (*sweep.doubts, *subject.shared(shape_doubts)),
     )

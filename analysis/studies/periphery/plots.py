@@ -18,7 +18,7 @@ def size_plot(series: SizeSeries, forward: Forward) -> Plot:
     grid_cm = np.geomspace(diameter_cm.min(), diameter_cm.max(), 200)
     measured, fitted = forward.log_density, np.log(forward.sizes.density(grid_cm))
     y, line = (series.barrier_eV(values) if series.richardson else np.exp(values) for values in (measured, fitted))
-    names = tuple("" if diode.sound else diode.name for diode in series.diodes)
+    names = tuple("" if diode.reliable else diode.name for diode in series.diodes)
     return Plot(
         "Whole contacts against their diameter",
         "Diameter (µm)",

@@ -61,8 +61,10 @@ def fit_first(series: SizeSeries, onset_V: float) -> First:
             errors.append(np.hypot(trend[0].stderr, LEAST_ERROR + 2 * trend.scatter))
     if sum(any(diode in found for diode in size) for size in series.sizes) < UNKNOWNS:
         raise NotApplicable(
-            f"No reverse separation: fewer than {UNKNOWNS} sizes have a reverse current that is clear of the noise "
-            "and saturates. Sweep to −1 V in steps of 0.1 V or less."
+            "no_reverse_separation",
+            "No reverse separation: too few sizes have a usable reverse current.",
+            f"It must be clear of the noise and saturate, for {UNKNOWNS} sizes. Sweep to −1 V in steps of 0.1 V or "
+            "less.",
         )
     diameter_cm = np.array([diode.diameter_cm for diode in found])
     return First(found, top_V, fit_sizes(diameter_cm, np.array(list(found.values()))[:, 0], np.array(errors)))

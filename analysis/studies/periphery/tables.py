@@ -110,7 +110,7 @@ def diode_table(series: SizeSeries, forward: Forward) -> Table:
         ]
     ).tolist()
     rows = [
-        (diode.name, *row, "ok" if diode.sound else "doubtful")
+        (diode.name, *row, "ok" if diode.reliable else "doubtful")
         for diode, row in zip(series.diodes, numbers, strict=True)
     ]
     rows += [(name, *[None] * 5, f"left out: {reason}") for name, reason in series.unusable]

@@ -19,6 +19,7 @@ from schottkylab.analysis.studies.study import (
 from schottkylab.analysis.studies.temperature.barriers import barrier_part
 from schottkylab.analysis.studies.temperature.further import flat_band_part, ideality_part, sato_yasumura_part
 from schottkylab.analysis.studies.temperature.points import LEAST_TEMPERATURES, Points, gather, temperature_count
+from schottkylab.storage.finding import doubt, note
 
 
 def groups(curves: Curves) -> Groups:
@@ -47,31 +48,48 @@ def run(curves: Curves) -> Result:
     for optional in (sato_yasumura_part, flat_band_part):
         try:
             parts.append(optional(points))
-        except NotApplicable as refusal:
-            parts.append(Result(notes=(str(refusal),)))
+        except NotApplicable as refused:
+            parts.append(Result(notes=(note.of(refused.finding),)))
     return _with_remarks_on_curves(joined(*parts), points)
 
 
 def _with_remarks_on_curves(result: Result, points: Points) -> Result:
-    doubtful = listed([name for name, sound in zip(points.names, points.sound, strict=True) if not sound])
+    doubtful = listed([name for name, reliable in zip(points.names, points.reliable, strict=True) if not reliable])
     if doubtful and points.used.all():
         result = result.doubting(
-            f"Fewer than {LEAST_TEMPERATURES} temperatures have a sound fit, so these doubtful curves were used too: "
-            f"{doubtful}. See each one's notes, and measure more temperatures."
+            doubt(
+                "doubtful_curves_used",
+                f"Fewer than {LEAST_TEMPERATURES} temperatures have a reliable fit.",
+                f"So these doubtful curves were used too: {doubtful}. See each one's warnings, and measure more "
+                "temperatures.",
+            )
         )
     elif doubtful:
+        coldest_K, warmest_K = points.kelvin[points.used][[0, -1]]
         result = result.noting(
-            f"Shown but not fitted, as their own fits are doubtful: {doubtful}. The result holds from "
-            f"{points.kelvin[points.used].min():.0f} to {points.kelvin[points.used].max():.0f} K."
+            note(
+                "doubtful_curves_left_out",
+                f"The result holds from {coldest_K:.0f} to {warmest_K:.0f} K: doubtful curves are left out.",
+                f"They are shown but not fitted: {doubtful}.",
+            )
         )
     if len({device_key(item.curve) for item in points.curves}) > 1:
-        result = result.noting("The files name no device, and are taken to be of one diode.")
+        result = result.noting(note("one_diode_assumed", "The files name no device, and are taken as one diode's."))
     if points.unfitted:
-        result = result.noting(f"Left out, as they give no n and I₀: {listed([name for name, _ in points.unfitted])}.")
+        result = result.noting(
+            note(
+                "unfitted_curves",
+                "Some curves give no n and I₀, and are left out.",
+                f"They are {listed([name for name, _ in points.unfitted])}.",
+            )
+        )
     if below := [name for name, low in zip(points.names, points.n + 2 * points.n_error < 0.99, strict=True) if low]:
         result = result.doubting(
-            f"n is below 1 for {listed(below)}, which thermionic emission cannot give. Check the thermometer: "
-            "every number here rests on it."
+            doubt(
+                "n_below_one",
+                "Some curves have n below 1, which thermionic emission cannot give.",
+                f"They are {listed(below)}. Check the thermometer: every number here rests on it.",
+            )
         )
     return result
 

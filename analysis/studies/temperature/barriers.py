@@ -5,22 +5,29 @@ with all three terms needs neither area nor A*, and is the check on the other tw
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from schottkylab.analysis.core.missing import missing_barrier
 from schottkylab.analysis.core.plot import Plot, Series
 from schottkylab.analysis.core.result import Parameter, Result, Table
-from schottkylab.analysis.iv.best.barrier import missing_barrier_note
 from schottkylab.analysis.studies.temperature.points import Points
 from schottkylab.analysis.studies.trend import Trend, fit_trend
 from schottkylab.physics.constants import FloatArray
+from schottkylab.storage.finding import Finding, doubt, note
 
 # Two standard errors must lie within these for `ok`.
 _MEAN_TOLERANCE_EV = 0.010
 _SIGMA_TOLERANCE_EV = 0.005
 _ACTIVATION_TOLERANCE_EV = 0.025
 _LARGEST_LOG_ERROR = 0.15
+# These move with the assumed area and A*. The activation energy and the trends of n do not.
+_OF_THE_PREFACTOR = (
+    *("mean_barrier_eV", "barrier_sigma_eV", "richardson_constant", "apparent_richardson_constant"),
+    *("sato_yasumura_richardson_constant", "flat_band_barrier_eV", "flat_band_slope_eV_per_K"),
+)
 _MORE = "More temperatures, over a wider range, would help."
 
 
@@ -43,11 +50,11 @@ def barrier_part(points: Points) -> Result:
     plots = [_richardson_plot(points, plain, 0.0)]
     if points.has_barrier:
         plots.append(_gaussian_plot(points, gaussian))
-    notes = () if points.has_barrier else (f"{missing_barrier_note(points.device)} The slopes need neither.",)
+    notes = () if points.has_barrier else (replace(missing_barrier(points.device), detail="The slopes need neither."),)
     return Result(
         status=result.status,
         parameters=parameters,
-        notes=(*result.notes, *notes),
+        notes=(*result.findings, *notes),
         plots=(*plots, *result.plots),
         tables=() if points.used.all() else (_comparison(points),),
     )
@@ -73,35 +80,53 @@ def _with_device_errors(points: Points, trend: Trend, index: int) -> Parameter:
 
 def _gaussian_result(points: Points, plain: Trend, gaussian: Trend, free: Trend) -> Result:
     mean, variance = (_with_device_errors(points, gaussian, index) for index in (0, 1))
-    doubts: list[str] = []
-    notes: list[str] = []
+    doubts: list[Finding] = []
+    notes: list[Finding] = []
     if points.has_barrier:
         # Where the data reject the assumed A*, the gap to the free fit is an error too.
         if rejected := _rejects_richardson(free):
             mean, variance = _widened(mean, free[0].value), _widened(variance, free[1].value)
             (notes if _confirmed(points, gaussian, free) else doubts).append(
-                f"The data reject the assumed area and A* = {points.richardson:g}. With A* left free the mean is "
-                f"{free[0].value:.3f} eV and σ is {math.sqrt(max(free[1].value, 0.0)):.3f} eV; the errors hold that "
-                "gap. Check both. Two distributions, tunnelling or a barrier that drifts on warming also do this."
+                note(
+                    "richardson_rejected",
+                    f"The data reject the assumed area and A* = {points.richardson:g}.",
+                    f"With A* left free the mean is {free[0].value:.3f} eV and σ is "
+                    f"{math.sqrt(max(free[1].value, 0.0)):.3f} eV; the uncertainties include that difference. Check "
+                    "both. Two distributions, tunnelling or a barrier that drifts on warming also do this.",
+                    settings=["area", "richardson"],
+                )
             )
         if free[1].value < 2 * free[1].stderr:
             doubts.append(
-                f"The Richardson plot does not bend beyond its errors, so one uniform barrier of {plain[0].value:.3f} "
-                f"eV with A* = {_richardson_constant(points, plain[1]).value:.2g} A cm⁻² K⁻² fits too. The mean and σ "
-                f"rest on the assumed area and A* = {points.richardson:g}. {_MORE}"
+                doubt(
+                    "uniform_barrier_fits_too",
+                    f"One uniform barrier of {plain[0].value:.3f} eV fits too.",
+                    f"With A* = {_richardson_constant(points, plain[1]).value:.2g} A cm⁻² K⁻², the Richardson plot is "
+                    "straight within its uncertainties. The mean and σ rest on the assumed area and A* = "
+                    f"{points.richardson:g}. {_MORE}",
+                    parameters=_OF_THE_PREFACTOR,
+                )
             )
         elif not rejected and not _confirmed(points, gaussian, free):
             shift_eV = abs(gaussian.response[0] @ points.thermal_V[points.used]) * math.log(2)
             doubts.append(
-                f"The mean rests on the assumed area and A* = {points.richardson:g}: a factor of 2 in either moves it "
-                f"by {shift_eV * 1e3:.0f} meV. With A* left free it is {free[0].value:.3f} ± {free[0].stderr:.3f} eV. "
-                + _MORE
+                doubt(
+                    "mean_rests_on_richardson",
+                    f"The mean barrier rests on the assumed area and A* = {points.richardson:g}.",
+                    f"A factor of 2 in either moves it by {shift_eV * 1e3:.0f} meV. With A* left free it is "
+                    f"{free[0].value:.3f} ± {free[0].stderr:.3f} eV. {_MORE}",
+                    parameters=_OF_THE_PREFACTOR,
+                )
             )
     sigma = Parameter(math.sqrt(variance.value), variance.stderr / (2 * math.sqrt(variance.value)))
     if 2 * mean.stderr > _MEAN_TOLERANCE_EV or 2 * sigma.stderr > _SIGMA_TOLERANCE_EV:
         doubts.append(
-            f"Noise, scatter and misfit fix the mean barrier only to {mean.stderr * 1e3:.0f} meV and σ to "
-            f"{sigma.stderr * 1e3:.1f} meV. {_MORE}"
+            doubt(
+                "large_uncertainty",
+                f"The mean barrier is determined only to {mean.stderr * 1e3:.0f} meV, and σ to "
+                f"{sigma.stderr * 1e3:.1f} meV.",
+                f"Noise, scatter and misfit limit them. {_MORE}",
+            )
         )
     doubts += _unchecked(points, gaussian)
     parameters = {"mean_barrier_eV": mean, "barrier_sigma_eV": sigma}
@@ -114,9 +139,14 @@ def _gaussian_result(points: Points, plain: Trend, gaussian: Trend, free: Trend)
         parameters["richardson_constant"] = _richardson_constant(points, log_ratio)
     if points.has_barrier:
         notes.append(
-            "The modified Richardson plot returns nearly the A* that went into σ, so it is no test of A*. The error "
-            f"of A* is from a fit that leaves it free, which gives {_richardson_constant(points, free[2]).value:.3g} "
-            f"A cm⁻² K⁻², within a factor of {math.exp(min(free[2].stderr, 200.0)):.3g}."
+            note(
+                "modified_richardson_circular",
+                "The modified Richardson plot is no test of A*.",
+                "It returns nearly the A* that went into σ. The uncertainty of A* is from a fit that leaves it free, "
+                f"which gives {_richardson_constant(points, free[2]).value:.3g} A cm⁻² K⁻², within a factor of "
+                f"{math.exp(min(free[2].stderr, 200.0)):.3g}.",
+                parameters=["richardson_constant"],
+            )
         )
     notes += _cold_end(points, gaussian)
     plot = _richardson_plot(points, modified, variance.value)
@@ -128,24 +158,46 @@ def _uniform_result(points: Points, plain: Trend, gaussian: Trend, free: Trend) 
     activation = _with_device_errors(points, plain, 0)
     doubts, parameters = _unchecked(points, plain), {}
     if variance.value < -3 * variance.stderr:
-        note = (
-            "The barrier does not fall on cooling as a Gaussian distribution would have it, so no mean or σ is given. "
-            "Too small an area or A* does this, as does a barrier that shrinks with the band gap on warming."
+        spread = note(
+            "not_gaussian",
+            "No mean or σ: the barrier does not fall on cooling.",
+            "A Gaussian distribution would make it fall. Too small an area or A* does this, as does a barrier "
+            "that shrinks with the band gap on warming.",
+            parameters=["mean_barrier_eV", "barrier_sigma_eV"],
         )
     else:
         limit_eV = math.sqrt(max(variance.value, 0.0) + 2 * variance.stderr)
-        note = f"No spread of barriers is resolved: σ is below {limit_eV * 1e3:.0f} meV."
+        spread = note(
+            "no_barrier_spread",
+            f"No spread of barriers is resolved: σ is below {limit_eV * 1e3:.0f} meV.",
+            parameters=["barrier_sigma_eV"],
+        )
         if points.has_barrier and 2 * mean.stderr <= _MEAN_TOLERANCE_EV and _confirmed(points, gaussian, free):
             parameters["mean_barrier_eV"] = mean
     if 2 * activation.stderr > _ACTIVATION_TOLERANCE_EV:
-        doubts.append(f"The Richardson plot fixes its slope only to {activation.stderr * 1e3:.0f} meV. {_MORE}")
+        doubts.append(
+            doubt(
+                "large_uncertainty",
+                f"The Richardson plot determines its slope only to {activation.stderr * 1e3:.0f} meV.",
+                _MORE,
+            )
+        )
     if abs(free[1].value) > 3 * free[1].stderr and plain.scatter > _MEAN_TOLERANCE_EV / 10:
         doubts.append(
-            "The Richardson plot bends, so its slope and A* depend on the range of temperature. "
-            "Check the thermometer, or analyse the warm and the cold curves apart."
+            doubt(
+                "richardson_plot_bends",
+                "The Richardson plot bends.",
+                "So its slope and A* depend on the range of temperature. Check the thermometer, or analyse the warm "
+                "and the cold curves apart.",
+            )
         )
-    meaning = "The activation energy is the barrier extrapolated to 0 K, and A* holds any drift with temperature."
-    return Result(parameters=parameters, notes=(note, meaning)).doubting(*doubts)
+    meaning = note(
+        "activation_energy_meaning",
+        "The activation energy is the barrier extrapolated to 0 K.",
+        "A* includes any drift with temperature.",
+        parameters=["activation_energy_eV"],
+    )
+    return Result(parameters=parameters, notes=(spread, meaning)).doubting(*doubts)
 
 
 def _rejects_richardson(free: Trend) -> bool:
@@ -159,13 +211,13 @@ def _confirmed(points: Points, gaussian: Trend, free: Trend) -> bool:
     return abs(gaussian[0].value - free[0].value) + 2 * free[0].stderr <= _MEAN_TOLERANCE_EV
 
 
-def _unchecked(points: Points, trend: Trend) -> list[str]:
+def _unchecked(points: Points, trend: Trend) -> list[Finding]:
     if np.count_nonzero(points.used) > trend.values.size:
         return []
-    return [f"The fit has as many unknowns as temperatures, so nothing checks it. {_MORE}"]
+    return [doubt("unchecked_fit", "The fit has as many unknowns as temperatures.", f"So nothing checks it. {_MORE}")]
 
 
-def _cold_end(points: Points, gaussian: Trend) -> list[str]:
+def _cold_end(points: Points, gaussian: Trend) -> list[Finding]:
     """How far the doubtful curves lie from the fit that left them out."""
     rest = ~points.used
     if not rest.any():
@@ -176,8 +228,12 @@ def _cold_end(points: Points, gaussian: Trend) -> list[str]:
     if abs(gaps_eV[worst]) < _ACTIVATION_TOLERANCE_EV:
         return []
     return [
-        f"This distribution does not describe the doubtful curves: at {points.kelvin[rest][worst]:.0f} K the barrier "
-        f"lies {abs(gaps_eV[worst]) * 1e3:.0f} meV {'below' if gaps_eV[worst] < 0 else 'above'} it."
+        note(
+            "doubtful_curves_deviate",
+            "This distribution does not describe the doubtful curves.",
+            f"At {points.kelvin[rest][worst]:.0f} K the barrier lies {abs(gaps_eV[worst]) * 1e3:.0f} meV "
+            f"{'below' if gaps_eV[worst] < 0 else 'above'} it.",
+        )
     ]
 
 
@@ -192,7 +248,7 @@ def _richardson_constant(points: Points, log_ratio: Parameter) -> Parameter:
 
 def _comparison(points: Points) -> Table:
     rows: list[tuple[str | float | None, ...]] = []
-    for label, chosen in (("Sound curves", points.used), ("All curves", np.ones_like(points.used))):
+    for label, chosen in (("Reliable curves", points.used), ("All curves", np.ones_like(points.used))):
         gaussian = _fit(points, chosen, spread=True, prefactor=not points.has_barrier)
         mean_eV, variance = gaussian.values[:2].tolist()
         spread = (mean_eV, math.sqrt(variance)) if variance > 0 else (None, None)

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.missing import needing
 from schottkylab.analysis.core.plot import Plot, Series
 from schottkylab.analysis.core.result import NotApplicable, Parameter, Result, Table
 from schottkylab.analysis.iv.published.norde_minimum import find_minimum, first_gamma
@@ -14,6 +15,7 @@ from schottkylab.analysis.studies.members import listed, subject_of
 from schottkylab.analysis.studies.temperature.points import LEAST_TEMPERATURES, Points, temperature_count
 from schottkylab.analysis.studies.trend import fit_trend
 from schottkylab.physics import fermi_depth, find_material
+from schottkylab.storage.finding import note
 
 
 def ideality_part(points: Points) -> Result:
@@ -25,7 +27,14 @@ def ideality_part(points: Points) -> Result:
     drift = fit_trend([ones[used], kelvin[used]], excess_K, excess_error_K)[1]
     parameters, notes = {"rho2": rho[0], "rho3_V": rho[1]}, []
     if abs(drift.value) > max(3 * drift.stderr, 0.01):
-        notes.append(f"nT against T has a slope of {1 + drift.value:.3f}, not 1, so no single T₀ describes n.")
+        notes.append(
+            note(
+                "no_excess_temperature",
+                "No single T₀ describes n.",
+                f"nT against T has a slope of {1 + drift.value:.3f}, not 1.",
+                parameters=["t0_K"],
+            )
+        )
     else:
         parameters["t0_K"] = fit_trend([ones[used]], excess_K, excess_error_K)[0]
     line = Series("fit", x, rho.values[1] * x - rho.values[0], "line")
@@ -47,8 +56,10 @@ def sato_yasumura_part(points: Points) -> Result:
     found, x = points.used & np.isfinite(y + error), 1 / points.thermal_V
     if temperature_count([item for item, kept in zip(points.curves, found, strict=True) if kept]) < LEAST_TEMPERATURES:
         raise NotApplicable(
-            f"No Sato-Yasumura plot: Norde's function has a minimum at fewer than {LEAST_TEMPERATURES} temperatures. "
-            "Sweep to a higher current, where the series resistance shows."
+            "no_sato_yasumura",
+            "No Sato-Yasumura plot: Norde's function has too few minima.",
+            f"It needs one at {LEAST_TEMPERATURES} temperatures. Sweep to a higher current, where the series "
+            "resistance shows.",
         )
     # Fitted as barriers, so that the scatter weighs as it does in the Richardson plot.
     line = fit_trend([np.ones_like(x[found]), 1 / x[found]], (y / x)[found], (error / x)[found])
@@ -56,16 +67,30 @@ def sato_yasumura_part(points: Points) -> Result:
     if area_cm2 := points.device.area_cm2:
         richardson = math.exp(min(-line[1].value, 200.0)) / area_cm2
         parameters["sato_yasumura_richardson_constant"] = Parameter(richardson, richardson * line[1].stderr)
-    notes = ["Sato and Yasumura's method assumes one uniform barrier: compare it with the activation energy."]
+    notes = [
+        note(
+            "sato_yasumura_uniform",
+            "Sato and Yasumura's method assumes one uniform barrier.",
+            "Compare it with the activation energy.",
+            parameters=["sato_yasumura_barrier_eV"],
+        )
+    ]
     if missing := [name for name, lost in zip(points.names, points.used & ~found, strict=True) if lost]:
-        notes.append(f"Norde's function has no minimum for {listed(missing)}, so that plot lacks them.")
+        notes.append(
+            note(
+                "sato_yasumura_incomplete",
+                "The Sato-Yasumura plot lacks some temperatures.",
+                f"Norde's function has no minimum for {listed(missing)}.",
+                parameters=["sato_yasumura_barrier_eV"],
+            )
+        )
     series = (*points.series(x, y, error), Series("fit", x, line.values[0] * x + line.values[1], "line"))
     plot = Plot("Sato-Yasumura plot", "1/kT (1/eV)", "(V₀/kT − γ + n)/n − ln(Im/T²)", series)
     return Result(parameters=parameters, notes=tuple(notes), plots=(plot,))
 
 
 def _ordinate(item: CurveAnalysis) -> tuple[float, float]:
-    """One curve's point and its error, which holds the formula's own bias on this diode. NaN without a minimum."""
+    """One curve's point and its error, with the formula's systematic error on this diode. NaN without a minimum."""
     with suppress(NotApplicable):
         trials, norde = subject_of(item).shared(prepare_trials), item.methods["norde"]
         minimum = find_minimum(trials, first_gamma(trials), norde.window_V if norde.window_by_hand else None)
@@ -82,8 +107,8 @@ def flat_band_part(points: Points) -> Result:
     """Φ_fb = nΦ − (n − 1)Vn, in eV, and its line against temperature. Assumes fully ionised doping."""
     device, kelvin, n, used = points.device, points.kelvin, points.n, points.used
     if not (device.area_cm2 and device.material and device.doping_cm3):
-        needs = {"--area": device.area_cm2, "--material": device.material, "--doping": device.doping_cm3}
-        raise NotApplicable(f"For the flat-band barrier, give {' and '.join(key for key in needs if not needs[key])}.")
+        needs = {"area": device.area_cm2, "material": device.material, "doping": device.doping_cm3}
+        raise NotApplicable.because(needing("no_flat_band_barrier", "flat-band barrier", needs))
     states_cm3 = find_material(device.material).states_300K_cm3
     depth_eV = np.array([fermi_depth(device.doping_cm3, states_300K_cm3=states_cm3, temperature_K=t) for t in kelvin])
     flat_eV = n * points.barrier_eV - (n - 1) * depth_eV
@@ -99,5 +124,7 @@ def flat_band_part(points: Points) -> Result:
     return Result(
         parameters={"flat_band_barrier_eV": line[0], "flat_band_slope_eV_per_K": line[1]},
         plots=(Plot("Flat-band barrier", "T (K)", "Flat-band barrier (eV)", series),),
-        tables=(Table("Flat-band barrier", ("T (K)", "Vn (eV)", "Flat-band barrier (eV)", "Error (meV)"), rows),),
+        tables=(
+            Table("Flat-band barrier", ("T (K)", "Vn (eV)", "Flat-band barrier (eV)", "Standard error (meV)"), rows),
+        ),
     )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from schottkylab.analysis.core.plot import Series
 from schottkylab.analysis.core.result import NotApplicable, Table
-from schottkylab.analysis.studies.members import curve_names, is_sound, listed
+from schottkylab.analysis.studies.members import curve_names, is_reliable, listed
 from schottkylab.analysis.studies.study import Curves, by_temperature
 from schottkylab.physics import thermal_voltage
 from schottkylab.physics.constants import FloatArray
@@ -35,7 +35,7 @@ class Points:
     n_error: FloatArray
     barrier_eV: FloatArray
     barrier_error_eV: FloatArray
-    sound: NDArray[np.bool_]
+    reliable: NDArray[np.bool_]
     used: NDArray[np.bool_]
     unfitted: list[tuple[str, float]]
 
@@ -53,7 +53,7 @@ class Points:
 
     def series(self, x: FloatArray, y: FloatArray, error: FloatArray) -> tuple[Series, ...]:
         """The points for a plot. Doubtful ones are named, and are faint where the fit left them out."""
-        labels = np.where(self.sound, "", [f"{kelvin:.0f} K" for kelvin in self.kelvin])
+        labels = np.where(self.reliable, "", [f"{kelvin:.0f} K" for kelvin in self.kelvin])
         used, rest = self.used, ~self.used
         return (
             Series("measured", x[used], y[used], y_error=error[used], names=tuple(labels[used].tolist())),
@@ -68,9 +68,9 @@ class Points:
                 PurePath(item.curve.source).name if several_files else item.curve.name,
                 item.temperature_K,
                 *(item.best[key].value if key in item.best else None for key in keys),
-                "used" if sound else "doubtful, used" if used else "doubtful, not used",
+                "used" if reliable else "doubtful, used" if used else "doubtful, not used",
             )
-            for item, sound, used in zip(self.curves, self.sound, self.used, strict=True)
+            for item, reliable, used in zip(self.curves, self.reliable, self.used, strict=True)
         ]
         rows += [(name, kelvin, None, None, None, None, "no fit") for name, kelvin in self.unfitted]
         return Table("Each temperature", ("Curve", "T (K)", "n", "I₀ (A)", "Φ (eV)", "Rs (Ω)", "Use"), tuple(rows))
@@ -92,10 +92,12 @@ def gather(curves: Curves) -> Points:
         else:
             unfitted.append((label, item.temperature_K))
     if temperature_count(fitted) < LEAST_TEMPERATURES:
-        failed = f" No fit for {listed([name for name, _ in unfitted])}: see each one's notes." if unfitted else ""
-        raise NotApplicable(f"A temperature series needs n and I₀ at {LEAST_TEMPERATURES} temperatures.{failed}")
-    sound = np.array([is_sound(item) for item in fitted])
-    enough = temperature_count([item for item in fitted if is_sound(item)]) >= LEAST_TEMPERATURES
+        failed = f"No fit for {listed([name for name, _ in unfitted])}: see each one's warnings." if unfitted else ""
+        raise NotApplicable(
+            "few_temperatures", f"A temperature series needs n and I₀ at {LEAST_TEMPERATURES} temperatures.", failed
+        )
+    reliable = np.array([is_reliable(item) for item in fitted])
+    enough = temperature_count([item for item in fitted if is_reliable(item)]) >= LEAST_TEMPERATURES
     kelvins = np.array([item.temperature_K for item in fitted], dtype=float)
     thermal_V = kelvins * thermal_voltage(1.0)
     n, n_error = _column(fitted, "n")
@@ -112,8 +114,8 @@ def gather(curves: Curves) -> Points:
         np.maximum(n_error, _LEAST_N_ERROR),
         thermal_V * (np.log(emission_A) - np.log(saturation_A)),
         np.maximum(thermal_V * saturation_error_A / saturation_A, _LEAST_BARRIER_ERROR_EV),
-        sound,
-        sound if enough else np.ones_like(sound),
+        reliable,
+        reliable if enough else np.ones_like(reliable),
         unfitted,
     )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis
+from schottkylab.analysis.core.analysis import Analysis, CurveAnalysis, Failure
 from schottkylab.analysis.core.result import Result
 from schottkylab.analysis.core.subject import Subject
 from schottkylab.analysis.pipeline.gathering import Gathered, read_into, without_exports
@@ -16,6 +16,7 @@ from schottkylab.analysis.pipeline.many_curves import analyze_each, run_studies
 from schottkylab.analysis.pipeline.one_curve import analyze_subject
 from schottkylab.analysis.report.summary import curve_titles, failure_text
 from schottkylab.gui.analyse.files import Files, Target
+from schottkylab.gui.wording import as_fields
 from schottkylab.storage import Curve, Device, read
 from schottkylab.storage.tabular.text import decode
 
@@ -24,7 +25,7 @@ _FIRST_LINES = 12
 
 @dataclass(frozen=True, eq=False)
 class Analysed:
-    """One curve's results, and the subject on which another window can be tried."""
+    """One curve's results, and the subject on which another fit range can be tried."""
 
     target: Target
     title: str
@@ -43,6 +44,7 @@ class Refused:
     target: Target | None
     title: str
     message: str
+    settings: tuple[str, ...] = ()
     start: str = ""
 
 
@@ -122,12 +124,14 @@ class Calculator:
 
 
 def _refusals(analysis: Analysis, keys: Mapping[str, str]) -> tuple[Refused, ...]:
-    return tuple(
-        Refused(Target(keys[source]), Path(source).name, failure.message.removeprefix(f"{source}: "), _start(source))
-        if (source := failure.source) in keys
-        else Refused(None, source, failure_text(failure))
-        for failure in analysis.failures
-    )
+    def refused(failure: Failure) -> Refused:
+        source, message = failure.source, failure_text(failure, as_fields)
+        if source not in keys:
+            return Refused(None, source, message)
+        message = message.removeprefix(f"{source}: ")
+        return Refused(Target(keys[source]), Path(source).name, message, failure.settings, _start(source))
+
+    return tuple(map(refused, analysis.failures))
 
 
 def _start(source: str) -> str:

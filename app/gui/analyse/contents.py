@@ -11,7 +11,7 @@ from schottkylab.gui.analyse.computing import Analysed, Outcome, Refused
 from schottkylab.gui.analyse.files import Target
 from schottkylab.gui.analyse.tables import Cell, TextTable
 from schottkylab.gui.theme import SYMBOLS
-from schottkylab.gui.wording import TONES, for_the_window, status_sign, status_text
+from schottkylab.gui.wording import TONES, status_sign, status_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +100,7 @@ def _cells(line: Line, complete: bool) -> list[Cell]:
     if isinstance(line, AllCurves):
         return [Cell(""), Cell(line.title, bold=True)]
     if isinstance(line, Refused):
-        return [Cell(SYMBOLS["error"], "error", "left out"), Cell(line.title, "error", for_the_window(line.message))]
+        return [Cell(SYMBOLS["error"], "error", "left out"), Cell(line.title, "error", line.message)]
     result = line.result if isinstance(line, Study) else line.item.best
     sign = Cell(status_sign(result), TONES[result.status], status_text(result))
     if isinstance(line, Study):

@@ -53,7 +53,7 @@ class Asker:
         more = f" and {len(paths) - _MOST_NAMES} more" * (len(paths) > _MOST_NAMES)
         box = self._question = QMessageBox(QMessageBox.Icon.Question, "Unsaved changes", "", parent=self._parent)
         box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText(f"The windows and corrections for {names}{more} will be lost.\n\nA saved report keeps them.")
+        box.setText(f"The fit ranges and corrections for {names}{more} will be lost.\n\nA saved report keeps them.")
         saving = box.addButton("Save report…", QMessageBox.ButtonRole.AcceptRole)
         # Queued, so that the box has gone before the next dialog comes or the window goes.
         saving.clicked.connect(lambda: QTimer.singleShot(0, self._parent, save))

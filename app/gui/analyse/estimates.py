@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from schottkylab.analysis.core.quantities import quantity
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.gui.analyse.computing import Analysed
 from schottkylab.gui.analyse.results_pane import result_cells
 from schottkylab.gui.analyse.tables import Cell, TextTable
 from schottkylab.gui.theme import SYMBOLS
-from schottkylab.gui.wording import for_the_window
+from schottkylab.gui.wording import as_fields
 
 _WIDEST_NAME_CHARACTERS = 45
 
@@ -33,9 +33,11 @@ class Estimates(TextTable):
 
 
 def _row(curve: Analysed, columns: list[str], is_current: bool) -> list[Cell]:
-    item, cautions = curve.item, summary.cautions(curve.item)
+    item, cautions = curve.item, remarks.cautions(curve.item)
     *values, status = result_cells(item.best, columns, is_current)
-    warnings = Cell(f"{SYMBOLS['warning']} {len(cautions)}", "warning", for_the_window("\n".join(cautions)))
+    warnings = Cell(
+        f"{SYMBOLS['warning']} {len(cautions)}", "warning", "\n".join(found.text(as_fields) for found in cautions)
+    )
     return [
         Cell(curve.title + " (simulated)" * (item.curve.truth is not None), tip=curve.title),
         status,

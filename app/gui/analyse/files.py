@@ -23,7 +23,7 @@ from schottkylab.storage.units import window_texts
 Files = Mapping[str, FileRows]
 """By each file's identity. Never changed in place, so that another thread can work on it."""
 
-_ORIGIN = "typed in the window"
+_ORIGIN = "typed in by hand"
 _SAME_FACT = {"area": "diameter", "diameter": "area"}
 _CHOOSE_THE_CURVES = ("voltage_column", "current_column", "capacitance_column", "sheet")
 
@@ -73,7 +73,7 @@ def find(paths: Iterable[Path]) -> Found:
                 continue
             rows = rows_by_file(manifest, failures)
             found.listed |= {key: file for key, file in rows.items() if not is_result(str(file.own.path))}
-            found.remarks += manifest.notes
+            found.remarks += [finding.text() for finding in manifest.notes]
         else:
             found.bare[identity(path)] = FileRows(Entry(path))
     found.remarks += [failure.message for failure in failures]

@@ -22,7 +22,7 @@ from schottkylab.analysis.core.rounding import number
 from schottkylab.gui.analyse.files import Target
 from schottkylab.gui.text import Label, as_rich, write
 from schottkylab.gui.theme import SYMBOLS
-from schottkylab.gui.wording import DEVICE_FIELDS, SETTINGS, for_the_window
+from schottkylab.gui.wording import DEVICE_FIELDS, SETTINGS
 from schottkylab.storage import Device
 from schottkylab.storage.read_options import READ_OPTIONS, READING_SETTINGS
 
@@ -66,12 +66,12 @@ class CorrectionForm(QWidget):
             field.setPlaceholderText(_value_text(key, known[key]) if key in known else example)
             self.share_buttons[name].setVisible(files > 1 or self._has_other_curves(name))
 
-    def turn_to_remedy(self, problem: str) -> None:
+    def turn_to_remedy(self, settings: Collection[str]) -> None:
         """Show the page with the fields that a reader's error asks for."""
-        self.pages.setCurrentIndex(int("--area" not in problem and "--diameter" not in problem))
+        self.pages.setCurrentIndex(int(DEVICE_FIELDS.keys().isdisjoint(settings)))
 
     def refuse(self, name: str, problem: str) -> None:
-        self._refused[name] = for_the_window(problem)
+        self._refused[name] = problem
         self._show_problems()
 
     def finish_typing(self) -> list[str]:

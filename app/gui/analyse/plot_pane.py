@@ -74,7 +74,7 @@ class PlotPane(QWidget):
     def finish_typing(self) -> list[str]:
         """Apply the limits that have been typed. Returns their label if they are not in use."""
         self._take_typed()
-        return ["Window"] * (self.low.isModified() or self.high.isModified())
+        return ["Fit range"] * (self.low.isModified() or self.high.isModified())
 
     def _present(self, subject: Hashable, views: list[Plot | Table], *, has_window: bool) -> None:
         same, self._subject, self._has_window = subject == self._subject, subject, has_window
@@ -160,7 +160,7 @@ class PlotPane(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         for widget in (QLabel("Fit range from"), self.low, QLabel("to"), self.high, QLabel("V"), self.reset):
             row.addWidget(widget)
-        self.reset.setToolTip("Let the method choose its window again")
+        self.reset.setToolTip("Let the method choose its fit range again")
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.chooser)

@@ -2,23 +2,24 @@
 
 import html
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
+from schottkylab.analysis.core.missing import NO_BARRIER
 from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.result import Result, Status
 from schottkylab.analysis.core.rounding import number, with_error
-from schottkylab.analysis.iv.best.barrier import missing_barrier_note
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.analysis.report.descriptions import describe
 from schottkylab.analysis.report.provenance import device_text
 from schottkylab.gui.analyse.computing import Analysed, Refused
 from schottkylab.gui.analyse.tables import Cell, TextTable
 from schottkylab.gui.theme import SYMBOLS, Tone, colours
-from schottkylab.gui.wording import TONES, for_the_window, status_text
+from schottkylab.gui.wording import TONES, as_fields, marked, status_text
+from schottkylab.storage.finding import Finding, Severity, having
 
 UPDATING = "updating…"
 _MOST_CARD_LINES = 13
@@ -65,9 +66,9 @@ class ResultsPane(QWidget):
         same = self._turn_to((curve.target, key), with_methods=True)
         item = replace(curve.item, best=results["best"])
         self._is_settled = len(current) == len(results) or not same
-        lacking = [note for note in item.best.notes if note == missing_barrier_note(item.curve.device)]
+        lacking = [found for found in item.best.findings if found.code == NO_BARRIER]
         self.card.write(
-            _best(item.best, "best" in current), _cautions(summary.cautions(item), lacking), keep_place=same
+            _best(item.best, "best" in current), _cautions(remarks.cautions(item), lacking), keep_place=same
         )
         self._fit_card()
         self._keys = list(results)
@@ -77,11 +78,12 @@ class ResultsPane(QWidget):
         self.table.fill(headings, rows, self._keys.index(key))
         self.table.fit_columns(may_shrink=self._is_settled)
         self.table.setMaximumHeight(self.table.height_for_rows() + 2)
-        said = [*summary.cautions(item), *lacking] if key == "best" else []
+        said = [*remarks.cautions(item), *lacking] if key == "best" else []
         truth = (item.curve.truth or {}) if key == "best" else {}
-        understood = _heading("What was understood") + _list([*item.notes, device_text(item)])
+        read = (found.text(as_fields) for found in having(Severity.NOTE, item.findings))
+        imported = _heading("Import details") + _list([*read, device_text(item)])
         explained = _explained(key, "", results[key], key in current, said, truth)
-        self.details.write(*([understood, explained] if key == "best" else [explained]), keep_place=same)
+        self.details.write(*([imported, explained] if key == "best" else [explained]), keep_place=same)
 
     def show_study(self, key: str, group: str, result: Result, is_current: bool) -> None:
         same = self._turn_to(key, with_methods=False)
@@ -91,7 +93,7 @@ class ResultsPane(QWidget):
         self._turn_to(refused, with_methods=False)
         state = _toned(f"{SYMBOLS['error']} left out", "error") if is_current else _toned(UPDATING, "soft")
         start = f"{_heading('The file begins')}<pre>{html.escape(refused.start)}</pre>" if refused.start else ""
-        message = for_the_window(refused.message[:1].upper() + refused.message[1:])
+        message = refused.message[:1].upper() + refused.message[1:]
         self.details.write(_heading(refused.title, state), f"<p>{html.escape(message)}</p>", start)
 
     def _turn_to(self, shown: object, *, with_methods: bool) -> bool:
@@ -121,11 +123,17 @@ def _row(key: str, result: Result, columns: list[str], is_current: bool) -> list
 
 def result_cells(result: Result, columns: list[str], is_current: bool) -> list[Cell]:
     """These parameters, and the status."""
-    tone: Tone = "ink" if is_current and result.status is Status.OK else "soft"
-    values = [Cell(_value(result, each, brief=True) if each in result else "–", tone) for each in columns]
+    values = [_cell(result, name, is_current) for name in columns]
     text = status_text(result) + ", by hand" * result.window_by_hand
-    status = Cell(text, TONES[result.status], for_the_window(summary.reason(result)))
+    status = Cell(text, TONES[result.status], "\n".join(found.text(as_fields) for found in remarks.reasons(result)))
     return [*values, status if is_current else Cell(UPDATING, "soft")]
+
+
+def _cell(result: Result, name: str, is_current: bool) -> Cell:
+    if name not in result:
+        return Cell("–", "soft")
+    tone: Tone = "ink" if is_current and result[name].status is Status.OK else "soft"
+    return Cell(marked(_value(result, name, brief=True), result[name]), tone)
 
 
 def _toned(text: str, tone: Tone) -> str:
@@ -139,20 +147,20 @@ def _heading(title: str, state: str = "") -> str:
 def _state(result: Result, is_current: bool) -> str:
     if not is_current:
         return _toned(UPDATING, "soft")
-    window = f"{summary.window_text(result, typeset=True)} V{', set by hand' * result.window_by_hand}"
+    window = f"{summary.fit_range_text(result, typeset=True)} V{', set by hand' * result.window_by_hand}"
     status = f"<b>{_toned(status_text(result), TONES[result.status])}</b>"
     return status + (f"&nbsp;&nbsp; {_toned(window, 'soft')}" if result.window_V else "")
 
 
 def _list(notes: Iterable[str]) -> str:
-    items = "".join(f"<li>{html.escape(for_the_window(note))}</li>" for note in notes)
+    items = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
     return f'<ul style="margin:2px 0 8px 14px; -qt-list-indent:0">{items}</ul>' if items else ""
 
 
 def _best(result: Result, is_current: bool) -> str:
     names = summary.ordered_parameters(result)[:3]
     labels = "".join(f"<td>{_toned(quantity(name).name, 'soft')}</td>" for name in names)
-    texts = [f"{_value(result, name)} {quantity(name).unit}" for name in names]
+    texts = [marked(f"{_value(result, name)} {quantity(name).unit}", result[name]) for name in names]
     size = "large" if sum(map(len, texts)) < 58 else "medium"
     toned = (_toned(text, "ink" if is_current else "soft") for text in texts)
     values = "".join(f'<td style="font-size:{size}; padding-right:12px"><b>{text}</b></td>' for text in toned)
@@ -160,30 +168,31 @@ def _best(result: Result, is_current: bool) -> str:
     return _heading("Best estimate", _state(result, is_current)) + table
 
 
-def _cautions(cautions: list[str], notes: list[str]) -> str:
+def _cautions(cautions: Sequence[Finding], notes: Sequence[Finding]) -> str:
     """Several warnings are numbered, which shows that there are more below the edge."""
     counts = (f" ({at} of {len(cautions)})" * (len(cautions) > 2) for at in range(1, len(cautions) + 1))
     texts = [
-        _toned(f"{SYMBOLS['warning']}{count} {for_the_window(text)}", "warning")
-        for count, text in zip(counts, cautions, strict=True)
+        _toned(f"{SYMBOLS['warning']}{count} {found.text(as_fields)}", "warning")
+        for count, found in zip(counts, cautions, strict=True)
     ]
-    texts += [_toned(for_the_window(note), "soft") for note in notes]
+    texts += [_toned(found.text(as_fields), "soft") for found in notes]
     return "".join(f'<p style="margin:3px 0 0 0">{text}</p>' for text in texts)
 
 
 def _explained(
-    key: str, group: str, result: Result, is_current: bool, said: list[str], truth: Mapping[str, float]
+    key: str, group: str, result: Result, is_current: bool, said: Sequence[Finding], truth: Mapping[str, float]
 ) -> str:
     about, rows = describe(key), []
     for name in summary.ordered_parameters(result):
-        names, bias = quantity(name), summary.bias_text(result[name])
-        remark = f"true {number(truth[name], digits=7, typeset=True)}" if name in truth else bias and f"bias {bias}"
-        value = _toned(f"{_value(result, name)} {names.unit}", "ink" if is_current else "soft")
+        names, size = quantity(name), summary.systematic_text(result[name])
+        systematic = size and f"systematic error {size}"
+        remark = f"true {number(truth[name], digits=7, typeset=True)}" if name in truth else systematic
+        value = _toned(marked(f"{_value(result, name)} {names.unit}", result[name]), "ink" if is_current else "soft")
         cells = (html.escape(names.name), f"<b>{value}</b>", _toned(remark, "soft"))
         rows.append("<tr>" + "".join(f'<td style="padding-right:12px">{cell}</td>' for cell in cells) + "</tr>")
     return (
         _heading(f"{about.title} ({group})" if group else about.title, _state(result, is_current))
         + (f"<table>{''.join(rows)}</table>" if rows else "")
-        + _list(note for note in result.notes if note not in said)
+        + _list(found.text(as_fields) for found in result.findings if found not in said)
         + f'<p style="margin:4px 0 0 0">{_toned(f"{about.summary} {about.source}", "soft")}</p>'
     )

@@ -27,7 +27,9 @@ _WELCOME = (
     "Drop files, folders or a manifest here, or choose Open files.\n\n"
     "Run files, CSV and other text tables, and Excel workbooks are read. Your files are never changed."
 )
-_RENUMBERED = "Other columns or sheets make other curves, so the windows and the values for single curves were reset."
+_RENUMBERED = (
+    "Other columns or sheets make other curves, so the fit ranges and the values for single curves were reset."
+)
 
 
 class AnalyseTab(QWidget):
@@ -106,7 +108,7 @@ class AnalyseTab(QWidget):
             self.heading.say(str(session.files[target.file].own.path) if target else "")
             if line.message != self._last_refusal:
                 self._last_refusal = line.message
-                self.form.turn_to_remedy(line.message)
+                self.form.turn_to_remedy(line.settings)
             self.plots.show_plain(None, [])
             self.results.show_refusal(line, session.is_current)
 

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSizePolicy, QToo
 
 from schottkylab.gui.text import Label
 from schottkylab.gui.theme import SYMBOLS, Tone
-from schottkylab.gui.wording import for_the_window
 
 _MOST_MESSAGES = 3
 
@@ -51,7 +50,7 @@ class Toolbar(QWidget):
         column.addWidget(self.message)
 
     def say(self, text: str, tone: Tone) -> None:
-        lines = [f"{SYMBOLS[tone]} {line}" for line in for_the_window(text).splitlines()]
+        lines = [f"{SYMBOLS[tone]} {line}" for line in text.splitlines()]
         more = [f"And {len(lines) - _MOST_MESSAGES} more."] if len(lines) > _MOST_MESSAGES else []
         self.message.say("\n".join([*lines[:_MOST_MESSAGES], *more]), tone)
         self.message.setVisible(bool(text))

@@ -9,9 +9,9 @@ from schottkylab.acquisition import Run
 from schottkylab.analysis.core.analysis import CurveAnalysis
 from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.rounding import with_error
-from schottkylab.analysis.report import summary
+from schottkylab.analysis.report import remarks, summary
 from schottkylab.gui.theme import SYMBOLS, Tone, colours, theme
-from schottkylab.gui.wording import TONES, for_the_window
+from schottkylab.gui.wording import TONES, as_fields_from_measure_tab, marked
 from schottkylab.storage import Curve
 from schottkylab.study import StepResult
 
@@ -43,13 +43,13 @@ class Results(QTextBrowser):
 
 def _curve(item: CurveAnalysis, run: Run | None) -> list[str]:
     best, (kind, *facts) = item.best, summary.curve_facts(item, typeset=True)
-    rows = []
+    rows, cautions = [], remarks.cautions(item)
     for key in summary.ordered_parameters(best):
         names = quantity(key)
         value = with_error(best[key].value, best[key].stderr, typeset=True, unit=names.unit)
-        number = escape(f"{value} {names.unit}".strip())
+        number = escape(marked(f"{value} {names.unit}".strip(), best[key]))
         rows.append(f"<tr><td>{escape(names.name)}</td><td style='white-space: nowrap'><b>{number}</b></td></tr>")
-    window = f", from {summary.window_text(best, typeset=True)} V" if best.window_V else ""
+    window = f", from {summary.fit_range_text(best, typeset=True)} V" if best.window_V else ""
     return [
         f"<h4 style='margin-bottom: 0'>{escape(kind + item.curve.name.removeprefix(item.curve.kind))}</h4>",
         _line(", ".join(facts), "soft"),
@@ -57,15 +57,15 @@ def _curve(item: CurveAnalysis, run: Run | None) -> list[str]:
         *(_verdicts(run) if run else ()),
         _line(f"Best estimate: {summary.STATUS_WORDS[best.status]}{window}", TONES[best.status]),
         f"<table cellspacing=0 cellpadding=2 width=100%>{''.join(rows)}</table>",
-        *(_line(text, "warning") for text in summary.cautions(item)),
-        *(_line(note, "soft") for note in best.notes if note not in summary.cautions(item)),
+        *(_line(found.text(as_fields_from_measure_tab), "warning") for found in cautions),
+        *(_line(found.text(as_fields_from_measure_tab), "soft") for found in best.findings if found not in cautions),
     ]
 
 
 def _standing(curve: Curve, run: Run | None) -> list[str]:
     outcome = curve.metadata.get("outcome")
     if outcome == "completed":
-        # A repeat that gave no point leaves the earlier take standing, and a resumed step has older curves.
+        # A repeat that gave no point leaves the earlier curve standing, and a resumed step has older curves.
         return [] if run else [_line(f"Measured earlier, in {Path(curve.source).name}.", "ink", bold=True)]
     why = f"Cut short. {curve.metadata.get('message', '')}" if outcome == "stopped" else "The sweep failed."
     return [_line(f"Incomplete run, with {len(curve)} points saved. {why}", "warning", bold=True)]
@@ -77,4 +77,4 @@ def _verdicts(run: Run) -> list[str]:
 
 def _line(text: str, tone: Tone, *, bold: bool = False) -> str:
     style = f"margin: 4px 0; color: {colours().of(tone)}" + "; font-weight: bold" * bold
-    return f"<p style='{style}'>{SYMBOLS[tone]} {escape(for_the_window(text, measuring=True))}</p>"
+    return f"<p style='{style}'>{SYMBOLS[tone]} {escape(text)}</p>"

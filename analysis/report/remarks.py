@@ -1,0 +1,148 @@
+"""Which findings a reader sees, and where: ranked, and each once however many curves or methods share it."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from schottkylab.analysis.core.analysis import CurveAnalysis
+from schottkylab.analysis.core.result import Result, Status
+from schottkylab.analysis.report.provenance import import_details
+from schottkylab.analysis.report.summary import by_kind, curve_titles
+from schottkylab.storage.finding import UNCODED, Finding, Severity, having, ranked
+
+_MOST_TITLES = 8
+_NUMBER = re.compile(r"[-+−]?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Merged:
+    """One finding for all its `owners`. It is the first owner's; `varies` says that another's is worded otherwise."""
+
+    finding: Finding
+    owners: tuple[str, ...]
+    varies: bool = False
+    label: str = ""
+
+    @property
+    def example(self) -> str:
+        return f"(The values are those of {self.owners[0]}.)" if self.varies else ""
+
+
+def reasons(result: Result) -> tuple[Finding, ...]:
+    """Why a result, or a parameter of it, is not `ok`. Of plain notes, the first is the reason."""
+    found = tuple(item for item in result.findings if item.severity in (Severity.REFUSAL, Severity.DOUBT))
+    return found or (() if result.status is Status.OK else result.findings[:1])
+
+
+def reason(result: Result) -> str:
+    """The first reason as text, for an export. It is empty for a result that is `ok`."""
+    return "" if result.status is Status.OK else "".join(result.notes[:1])
+
+
+def cautions(item: CurveAnalysis) -> tuple[Finding, ...]:
+    """What to check before quoting a curve's best estimate: why it is not `ok`, and the warnings."""
+    return tuple(dict.fromkeys((*reasons(item.best), *having(Severity.WARNING, item.findings))))
+
+
+def merged_cautions(curves: Sequence[CurveAnalysis]) -> list[Merged]:
+    """Each kind of caution once: the most severe first, and then the most widespread."""
+    return _over_curves(curves, cautions, _kind)
+
+
+def merged_import_details(curves: Sequence[CurveAnalysis]) -> list[Merged]:
+    """How the files were read. Notes that differ in more than numbers stay apart, as two units must."""
+    return _over_curves(curves, import_details, lambda found: (found.code, _NUMBER.sub("", found.text())))
+
+
+def method_reasons(item: CurveAnalysis, *, every: bool = False) -> list[Merged]:
+    """Why methods are not `ok`, with their keys as the owners: the first reason of each, or `every` one."""
+    return _merged({key: reasons(result)[: None if every else 1] for key, result in item.methods.items()})
+
+
+def under_the_methods(item: CurveAnalysis) -> list[Merged]:
+    """What stands once under the table of methods: each one's first reason, and what several of them find."""
+    first = {merged.finding for merged in method_reasons(item)}
+    said = {*item.best.findings, *item.findings}
+    found = _merged({key: result.findings for key, result in item.methods.items()})
+    return [each for each in found if each.finding in first or (len(each.owners) > 1 and each.finding not in said)]
+
+
+def said_above_a_method(item: CurveAnalysis) -> set[Finding]:
+    """What a method's own section leaves out, because it is not its own and stands higher up."""
+    shared = (merged.finding for merged in under_the_methods(item) if len(merged.owners) > 1)
+    return {*item.best.findings, *item.findings, *shared}
+
+
+def on_every_curve(curves: Sequence[CurveAnalysis]) -> list[Merged]:
+    """The findings that all the I-V or all the C-V curves have, word for word.
+
+    The owners are the keys of the methods that find it, and none where the curve or its best estimate does.
+    """
+    found = []
+    for kind, members in by_kind(curves).items():
+        if len(members) > 1:
+            first, *others = (_every_finding(item) for _, _, item in members)
+            shared = ranked(
+                finding for finding in first if all(other.get(finding) == first[finding] for other in others)
+            )
+            label = "All curves" if len(members) == len(curves) else f"All {kind} curves"
+            found += [Merged(finding, first[finding], label=label) for finding in shared]
+    return found
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What a page of several curves says once, above them. `said` is what their own sections then leave out."""
+
+    cautions: list[Merged]
+    import_details: list[Merged]
+    notes: list[Merged]
+    said: set[Finding]
+
+
+def overview(curves: Sequence[CurveAnalysis], *, with_import_details: bool) -> Overview:
+    if len(curves) < 2:
+        return Overview([], [], [], set())
+    warned = merged_cautions(curves)
+    read = merged_import_details(curves) if with_import_details else []
+    above = {merged.finding for merged in (*warned, *read) if len(merged.owners) > 1 and not merged.varies}
+    common = [merged for merged in on_every_curve(curves) if merged.finding not in above]
+    return Overview(warned, read, common, above | {merged.finding for merged in common})
+
+
+def _every_finding(item: CurveAnalysis) -> dict[Finding, tuple[str, ...]]:
+    of_methods = _merged({key: result.findings for key, result in item.methods.items()})
+    own: dict[Finding, tuple[str, ...]] = dict.fromkeys((*item.findings, *item.best.findings), ())
+    return own | {merged.finding: merged.owners for merged in of_methods if merged.finding not in own}
+
+
+def _kind(finding: Finding) -> Hashable:
+    """Findings of one kind may differ in their numbers. Plain text has no kind but its words."""
+    words = finding.headline if finding.code == UNCODED else ""
+    return finding.code, finding.severity, finding.parameters[:1], words
+
+
+def _over_curves(
+    curves: Sequence[CurveAnalysis],
+    pick: Callable[[CurveAnalysis], Iterable[Finding]],
+    kind: Callable[[Finding], Hashable],
+) -> list[Merged]:
+    found = _merged(dict(zip(curve_titles(curves), map(pick, curves), strict=True)), kind)
+    order = list(Severity)
+    found.sort(key=lambda merged: (order.index(merged.finding.severity), -len(merged.owners)))
+    return [replace(merged, label=_label(merged.owners, len(curves))) for merged in found]
+
+
+def _label(titles: Sequence[str], count: int) -> str:
+    more = f" and {len(titles) - _MOST_TITLES} more" if len(titles) > _MOST_TITLES else ""
+    return "All curves" if len(titles) == count else "; ".join(titles[:_MOST_TITLES]) + more
+
+
+def _merged(
+    by_owner: Mapping[str, Iterable[Finding]], kind: Callable[[Finding], Hashable] = lambda finding: finding
+) -> list[Merged]:
+    kinds: dict[Hashable, dict[str, Finding]] = {}
+    for owner, findings in by_owner.items():
+        for finding in findings:
+            kinds.setdefault(kind(finding), {}).setdefault(owner, finding)
+    return [Merged(next(iter(own.values())), tuple(own), len(set(own.values())) > 1) for own in kinds.values()]
