@@ -143,7 +143,7 @@ def is_noticed(analysis: CurveAnalysis) -> bool:
     return (
         analysis.best.status != "ok"
         or bool(analysis.warnings)
-        or any("departs" in note for note in analysis.best.notes)
+        or any(finding.code == "small_misfit" for finding in analysis.best.findings)
     )
 
 

@@ -18,6 +18,7 @@ FAULTS = (
     ("stray",),
     ("graded",),
 )
+_RISKS = ("stray_capacitance", "hidden_stray_capacitance", "hidden_series_resistance")
 
 
 def draw(seed: int, faults: tuple[str, ...]) -> tuple[Curve, np.ndarray, float]:
@@ -64,7 +65,7 @@ def tally(faults: tuple[str, ...], count: int = 300) -> Counter[str]:
             if not right_doping or abs(result["built_in_V"].value - built_in_V) > 0.025:
                 counts["ok, but off by 3 % or 25 mV"] += 1
                 counts["of those, with no note on the risk"] += not any(
-                    words in note for note in result.notes for words in ("stray", "unseen")
+                    finding.code in _RISKS for finding in result.findings
                 )
     return counts
 

@@ -1,68 +1,76 @@
-"""Each package imports only the packages below it."""
+"""The imports run one way. import-linter holds the contracts, which are in pyproject.toml.
 
-import ast
+It cannot follow the mapping from folders to packages, so it is run on a copy in the installed shape.
+"""
+
+import graphlib
+import json
+import os
+import shutil
+import subprocess
+import sys
 import tomllib
-from importlib.util import resolve_name
 
 import pytest
 
 from tests.support import ROOT
 
-MAY_IMPORT = {
-    "physics": set(),
-    "storage": {"physics"},
-    "instruments": set(),
-    "sim": {"physics"},
-    "acquisition": {"instruments", "storage"},
-    "analysis": {"physics", "storage"},
-}
+PROJECT = ROOT / "pyproject.toml"
+FOLDERS = tomllib.loads(PROJECT.read_text(encoding="utf-8"))["tool"]["setuptools"]["package-dir"]
+# In a process of its own, where the copy comes before the installed package.
+PROBE = """
+import json, sys, grimp
+from importlinter.cli import lint_imports
+status = lint_imports(config_filename=sys.argv[1], no_cache=True)
+graph = grimp.build_graph("schottkylab", cache_dir=None)
+with open("imports.json", "w") as file:
+    json.dump({module: sorted(graph.find_modules_directly_imported_by(module)) for module in graph.modules}, file)
+sys.exit(status)
+"""
 
 
-def layers_imported(source, package):
-    """The layers that a module of `package` imports anywhere, also inside functions and for types."""
-    names = []
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            names += [f"{module}.{alias.name}" for alias in node.names]
-    layers = set()
-    # Any layer may stamp its files with the version.
-    for name in set(names) - {"schottkylab.__version__"}:
-        top, layer, *_ = [*name.split("."), ""]
-        if top == "schottkylab":
-            layers.add(layer if layer in MAY_IMPORT else "app")
-        elif top in (*MAY_IMPORT, "app", "tests"):
-            layers.add(f"{top} by its folder's name, which works only in the checkout")
-    return layers
+def lint(folder, additions=()):
+    """import-linter's run, and what each module imports: also inside functions and for types."""
+    for package, source in sorted(FOLDERS.items()):
+        shutil.copytree(ROOT / source, folder.joinpath(*package.split(".")), ignore=shutil.ignore_patterns("*.pyc"))
+    for file, text in additions:
+        with (folder / "schottkylab" / file).open("a", encoding="utf-8") as module:
+            module.write(f"\n{text}\n")
+    environment = os.environ | {"PYTHONUTF8": "1", "COLUMNS": "200"}
+    command = [sys.executable, "-c", PROBE, str(PROJECT)]
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, encoding="utf-8", check=False)
+    return run, json.loads((folder / "imports.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("layer", [*MAY_IMPORT, "app"])
-def test_layer_imports_only_what_it_may(layer):
-    allowed = MAY_IMPORT.get(layer, set(MAY_IMPORT)) | {layer}
-    files = sorted((ROOT / layer).rglob("*.py"))
-    assert files
-    for file in files:
-        package = ".".join(["schottkylab", *file.relative_to(ROOT).parts[layer == "app" : -1]])
-        forbidden = layers_imported(file.read_text(encoding="utf-8"), package) - allowed
-        assert not forbidden, f"{file.relative_to(ROOT)} imports {sorted(forbidden)}"
+def folder_of(module):
+    return FOLDERS.get(".".join(module.split(".")[:2]), "app")
 
 
-def test_every_installed_folder_has_a_rule():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    assert set(project["tool"]["setuptools"]["package-dir"].values()) == {*MAY_IMPORT, "app"}
+def reaching_up_to_app(imports):
+    pairs = ((module, other) for module, others in imports.items() for other in others)
+    return [(module, other) for module, other in pairs if folder_of(module) != "app" == folder_of(other)]
 
 
-@pytest.mark.parametrize(
-    ("source", "layers"),
-    [
-        ("import schottkylab.instruments.base", {"instruments"}),
-        ("from schottkylab import storage, __version__", {"storage"}),
-        ("from schottkylab import analyze", {"app"}),
-        ("def f():\n    from ..instruments import x", {"instruments"}),
-        ("from . import server\nimport numpy", {"sim"}),
-    ],
-)
-def test_every_spelling_of_an_import_is_seen(source, layers):
-    assert layers_imported(source, "schottkylab.sim") == layers
+def test_the_imports_run_one_way(tmp_path):
+    run, imports = lint(tmp_path)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert reaching_up_to_app(imports) == []
+    # A circle through a package's own __init__ is none between siblings, so the contracts let it pass.
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > 200
+
+
+def test_each_kind_of_breach_is_noticed(tmp_path):
+    breaches = [
+        ("physics/constants.py", "from schottkylab.storage import Curve"),
+        ("instruments/reading.py", "import schottkylab.physics"),
+        ("sim/wafer.py", "def f():\n    from ..instruments import reading\n    from ..storage import errors"),
+        ("analysis/core/result.py", "def f():\n    from schottkylab.analysis.report import display"),
+        ("gui/theme.py", "from schottkylab.cli import options"),
+        ("storage/units.py", "import physics\nfrom schottkylab import analyze"),
+    ]
+    run, imports = lint(tmp_path, breaches)
+    assert run.returncode == 1
+    assert "Contracts: 0 kept" in run.stdout
+    assert reaching_up_to_app(imports) == [("schottkylab.storage.units", "schottkylab")]
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(imports).prepare()

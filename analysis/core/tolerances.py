@@ -19,6 +19,15 @@ def concerned(name: str) -> tuple[str, ...]:
     return BARRIER if name in BARRIER else (name,)
 
 
+def concerned_if_loose(name: str) -> tuple[str, ...]:
+    """Likewise, when the curve itself determines it poorly. All, unless it is Rs.
+
+    n and the barrier are the slope and intercept of one line. If either is loose the exponential part is in
+    question, and on patchy diodes the other is then wrong by far more than its standard error.
+    """
+    return (name,) if name == "series_resistance_ohm" else ()
+
+
 def tolerance(name: str, value: float) -> float:
     return _RELATIVE[name] * abs(value) if name in _RELATIVE else _BARRIER_EV
 

@@ -161,7 +161,7 @@ def _add_semiconductor(
         parameters["depletion_width_um"] = Parameter(width_um, width_um * width_error)
     for name, stated_cm3 in stated.items():
         ratio = doping_cm3 / stated_cm3
-        headline, value = f"The doping from C-V is {ratio:#.3g} times {name}.", f"That is {stated_cm3:.3g} cm⁻³."
+        headline, value = f"The doping from C-V is {ratio:#.3g} times {name}.", f"The latter is {stated_cm3:.3g} cm⁻³."
         if 1 / _DOPING_FACTOR < ratio < _DOPING_FACTOR:
             notes.append(note("doping_agrees", headline, value, parameters=["doping_cm3"]))
         else:

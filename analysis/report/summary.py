@@ -17,7 +17,7 @@ from schottkylab.storage.settings import Namer, as_options, naming
 
 STATUS_WORDS = {Status.OK: "ok", Status.DOUBTFUL: "doubtful", Status.NOT_APPLICABLE: "not applicable"}
 KIND_WORDS = {"iv": "I-V", "cv": "C-V"}
-DOUBT_MARK = "?"
+DOUBT_MARK = "!"
 """Follows a doubtful value where there is only plain text."""
 
 

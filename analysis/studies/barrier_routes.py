@@ -184,7 +184,7 @@ def _explain(
 STUDY = Study(
     "barrier_routes",
     Description(
-        "Barrier comparison: I-V, reverse and C-V",
+        "Barrier comparison",
         "Barrier comparison",
         "The barrier from the forward current, the reverse current and the capacitance, and why they differ.",
         "Yalçın, Türüt and Tüzemen; Soylu, Yakuphanoglu and Farooq (2011)",

@@ -294,7 +294,7 @@ def _range_error_eV(n: FloatArray, barrier_eV: FloatArray, line: Line) -> float:
 def _outlier_notes(members: Members, outliers: Mask, line: Line | None) -> list[Finding]:
     if not outliers.any():
         return []
-    detail = f"They are {named(members.names, outliers)}."
+    detail = f"Left out: {named(members.names, outliers)}."
     if line is not None and line.slope.stderr:
         whole = fit_line(*members.values(members.source), line.at_n)
         detail += f" With them the line would give {whole.barrier.value:.3f} eV."
@@ -357,7 +357,7 @@ def _diodes_table(members: Members, used: Mask, outliers: Mask) -> Table:
 STUDY = Study(
     "ensemble",
     Description(
-        "Ensemble of identical diodes: the homogeneous barrier",
+        "Homogeneous barrier from an ensemble of diodes",
         "Ensemble",
         "Patches of low barrier lower a diode's effective barrier and raise its n. The line through many diodes, "
         "taken to the n of the image force alone, gives the barrier without patches.",

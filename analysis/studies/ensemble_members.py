@@ -88,7 +88,7 @@ def members_of(curves: Curves) -> Members:
         reason = Counter(reason for _, reason in left_out).most_common(1)[0][0]
         raise NotApplicable(
             "few_diodes",
-            f"Only {sum(usable)} of the {len(chosen)} diodes have both n and a barrier.",
+            f"{sum(usable)} of the {len(chosen)} diodes have both n and a barrier.",
             f"The study needs {LEAST_DIODES}. {reason.headline} {reason.detail}".strip(),
             settings=reason.settings,
         )
@@ -98,16 +98,16 @@ def members_of(curves: Curves) -> Members:
         notes.append(
             note(
                 "doubtful_diodes_kept",
-                "Some diodes are kept, though their best estimates are doubtful.",
-                f"They are {named(names, doubtful)}.",
+                "Some diodes have a doubtful best estimate.",
+                f"Kept: {named(names, doubtful)}.",
             )
         )
     if left_out:
         notes.append(
             note(
                 "diodes_left_out",
-                "Some diodes lack n or a barrier, and are left out.",
-                f"They are {named(names, [not ok for ok in usable])}.",
+                "Some diodes lack n or a barrier.",
+                f"Left out: {named(names, [not ok for ok in usable])}.",
             )
         )
     if any(repeated := [len(own) > 1 for own in sweeps]):

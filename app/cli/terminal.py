@@ -5,6 +5,7 @@ import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -121,11 +122,12 @@ def _each_in_full(curves: Sequence["CurveAnalysis"], findings: _Findings) -> Ite
         yield from _curve(title, item, findings, said)
     cautions = {finding for item in curves for finding in remarks.cautions(item)}
     reasons = {merged.finding for item in curves for merged in remarks.method_reasons(item, every=findings.verbose)}
-    for merged in common:
-        if merged.finding in reasons or not merged.owners:
-            before = ", ".join((merged.label, *merged.owners)) + ": "
+    shown = (merged for merged in common if merged.finding in reasons or not merged.owners)
+    for label, group in groupby(shown, key=lambda merged: merged.label):
+        yield _text(label, "bold")
+        for merged in group:
+            before = f"{', '.join(merged.owners)}: " if merged.owners else ""
             yield (findings.warn if merged.finding in cautions else findings.tell)(merged.finding, before)
-    if common:
         yield Text()
 
 
@@ -142,7 +144,7 @@ def _curve(title: str, item: "CurveAnalysis", findings: _Findings, said: set[Fin
     cautions = remarks.cautions(item)
     yield from (findings.warn(found) for found in cautions if found not in said)
     if shared := len(said.intersection(cautions)):
-        yield _item("!", f"{shared} more below, for all curves.", findings.width, "yellow")
+        yield _item("!", f"{shared} shared with the other curves: see below.", findings.width, "yellow")
     yield from (findings.tell(found) for found in best.findings if found not in {*cautions, *said})
     yield Text()
 

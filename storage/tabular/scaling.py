@@ -82,11 +82,11 @@ def column_unit(table: Table, column: int, quantity: str, given: str | None, fin
     if (
         top := _largest(np.delete(table.values[:, column], list(in_cells)) if in_cells else table.values[:, column])
     ) > largest:
-        large = f"has no unit and reaches {top:g}, a lot in {si}."
+        large = f"has no unit and reaches {top:g}, a lot in {si}"
         remedy = f"If {describe(table, column)} is in {likelier}, give that unit."
         if quantity == "capacitance_F":
-            raise InputError(f"the {name} {large} {remedy}", settings=settings)
-        findings.append(warning(f"{name}_unit_missing", f"The {name} {large}", remedy, settings=settings))
+            raise InputError(f"the {name} {large}. {remedy}", settings=settings)
+        findings.append(warning(f"{name}_unit_missing", f"The {name} {large}.", remedy, settings=settings))
     return Unit(quantity, 1.0)
 
 

@@ -73,7 +73,7 @@ def _find(sheets: list[Sheet], choice: str | int) -> Sheet:
     if matches := by_name or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]:
         return matches[0]
     names = some([repr(sheet.name) for sheet in sheets], most=30)
-    raise InputError(f"{choice!r} matches no sheet. Give one of {names}, or its number from 1.", settings=("sheet",))
+    raise InputError(f"there is no sheet {choice!r}. Give one of {names}, or its number from 1.", settings=("sheet",))
 
 
 def _shared_values(sheets: list[Sheet]) -> HeaderValues:

@@ -91,7 +91,7 @@ def test_a_spike_is_left_out_and_named():
     farads[30] *= 1.5
     result = best(VOLTS, farads)
     assert result.status == "ok"
-    assert "Spikes were left out at -2 V" in " ".join(result.notes)
+    assert "Spikes were left out. The voltages: -2 V" in " ".join(result.notes)
 
 
 def test_hysteresis_is_doubtful():
@@ -121,7 +121,7 @@ def test_yalcins_wafer(kelvin, fermi):
         area_cm2=AREA, material="p-Si", temperature_K=kelvin, resistivity_ohm_cm=1150, mobility_cm2_per_Vs=450
     )
     result = best(-VOLTS, depletion(VOLTS, 1.206e13, 0.30 + THERMAL), noise=0, device=wafer)
-    assert "1.00 times the doping from resistivity and mobility, 1.21e+13" in " ".join(result.notes)
+    assert "1.00 times the doping from resistivity and mobility. The latter is 1.21e+13" in " ".join(result.notes)
     # The published figures keep Nv at its 300 K value; scaled to 290 K it gives 1.3 meV less.
     unscaled = result["fermi_depth_eV"].value - 1.5 * k * kelvin / e * np.log(kelvin / 300)
     assert unscaled == pytest.approx(fermi, abs=0.0006)
@@ -141,7 +141,7 @@ def test_without_the_conductance_the_harmful_resistance_is_named(hertz):
 
     result = blind(0)
     assert result.status == ("doubtful" if hertz > 1e6 else "ok")
-    harmful = float(re.search(r"series resistance of (\S+) Ω would", " ".join(result.notes))[1])
+    harmful = float(re.search(r"unseen Rs of (\S+) Ω would", " ".join(result.notes))[1])
     assert blind(harmful)["built_in_V"].value == pytest.approx(0.625, abs=0.001)
 
 

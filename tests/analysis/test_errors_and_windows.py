@@ -80,7 +80,7 @@ def test_an_empty_window_says_where_the_points_are():
 
 @pytest.mark.parametrize("windows", [{"lime": (0, 1)}, {"line": (1, 1)}, {"line": (0, np.nan)}, {"line": 3}])
 def test_a_meaningless_window_is_an_error(windows):
-    with pytest.raises(InputError, match="window"):
+    with pytest.raises(InputError, match="fit range"):
         analyze_curve(curve_of(*typical()), windows=windows)
 
 

@@ -108,7 +108,7 @@ def test_spikes_are_left_out(factor):
     amps[[70, 85, 150]] *= factor
     analysis = analyze_curve(curve_of(volts, amps))
     assert_typical(analysis.best)
-    assert "3 spikes were left out, at 0.2, 0.35, 1 V" in said(analysis)
+    assert "3 spikes were left out. The voltages: 0.2, 0.35, 1 V" in said(analysis)
 
 
 def test_a_range_change_is_found():
@@ -172,7 +172,7 @@ def test_a_drifting_n_is_doubtful():
     amps = 1e-11 * np.expm1(junction_V * (1 - 0.2 * junction_V) / 0.025852)
     analysis = analyze_curve(curve_of(junction_V + 10 * amps, noisy(amps, floor=1e-13)))
     assert analysis.best.status == "doubtful"
-    assert "n drifts with the window" in said(analysis)
+    assert "n drifts from" in said(analysis)
 
 
 def test_patches_pass_neither_for_an_offset_nor_for_a_diode_with_n_below_one():

@@ -41,7 +41,7 @@ def test_hot_sic_has_n_below_one_and_says_so(kelvin, barrier):
 @pytest.mark.parametrize("kelvin", [100, 200])
 def test_cold_sic_is_not_one_diode(kelvin):
     analysis = sic(kelvin)
-    assert "n drifts with the window" in said(analysis)
+    assert "n drifts from" in said(analysis)
     assert all(result.status != "ok" for result in (analysis.best, *analysis.methods.values()))
 
 

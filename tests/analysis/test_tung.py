@@ -114,4 +114,4 @@ def test_a_window_leaves_out_a_top_that_misfits():
     result = run_tung(curve, (0.0, 0.4))
     assert (result.status, result.window_V, result.window_by_hand) == ("ok", (0.0, 0.4), True)
     assert_within_errors(result)
-    assert "12 forward points" in run_tung(curve, (0.1, 0.12)).notes[0]
+    assert "12 points below flat band" in run_tung(curve, (0.1, 0.12)).notes[0]

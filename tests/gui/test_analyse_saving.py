@@ -62,7 +62,7 @@ def test_one_files_report_marks_its_window_and_gives_a_plain_command(user, tmp_p
     save(user, user.tab.toolbar.save_report, tmp_path / "report")
     assert user.message == "✓ Saved report.html."
     assert user.tab.toolbar.show_report.isVisible()
-    assert "Window set by hand" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Fit range set by hand" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert repeated(tmp_path / "report.html", monkeypatch) == shown(user)
 
 
@@ -106,7 +106,7 @@ def test_limits_that_are_typed_but_not_entered_are_in_the_report(user, tmp_path)
     assert "line=0.1:0.2" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("label", ["Diameter", "Window"])
+@pytest.mark.parametrize("label", ["Diameter", "Fit range"])
 def test_nothing_is_saved_while_a_field_shows_a_value_that_is_not_in_use(user, tmp_path, label):
     user.open(diode_file(tmp_path / "d1.csv"))
     user.type("diameter" if label == "Diameter" else user.tab.plots.low, "7", enter=False)

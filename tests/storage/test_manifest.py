@@ -70,14 +70,14 @@ def test_bad_manifest_is_named_with_the_cause(manifest, text, said):
 def test_unknown_values_stay_unknown_and_other_columns_are_named(manifest):
     found = manifest("file,area,temperature,operator\na.csv,n/a,,Kim\n")
     assert found.entries[0].device.known() == {}
-    assert "operator" in found.notes[0]
+    assert "operator" in found.notes[0].text()
 
 
 def test_code_page_is_that_in_which_the_files_exist_and_the_guess_is_told(manifest, tmp_path):
     (tmp_path / "диод.csv").touch()
     found = manifest("file,device\nдиод.csv,Ж1\n", "cp1251")
     assert (found.entries[0].path.name, found.entries[0].device.name) == ("диод.csv", "Ж1")
-    assert "UTF-8" in found.notes[0]
+    assert "UTF-8" in found.notes[0].text()
 
 
 @pytest.mark.parametrize(

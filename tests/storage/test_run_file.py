@@ -43,7 +43,7 @@ def test_format_version_1_opens_whole():
         "format_version": 1,
     }
     assert cv.metadata["settings"] == {"ac_V": 0.03}
-    assert iv.warnings == ("The run ended early (stopped): compliance reached.",)
+    assert iv.warnings == ("The run ended early (stopped). The reason: compliance reached.",)
 
 
 def test_a_viewer_finds_the_plot_by_nexus_attributes(tmp_path):

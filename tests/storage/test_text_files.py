@@ -1,4 +1,5 @@
 import contextlib
+import re
 
 import numpy as np
 import pytest
@@ -140,13 +141,13 @@ def test_a_mistyped_name_does_not_split_a_curve(load, place):
     assert [curve.name for curve in curves] == ["left", "right"]
     for curve in curves:
         assert_clean(curve)
-    assert f"line {place + 2} is taken as a slip" in curves[place // 5].warnings[0]
+    assert re.search(rf"is taken as a slip.* on line {place + 2}\.", curves[place // 5].warnings[0])
 
 
 def test_a_sweep_that_stopped_early_stays_apart(load):
     curves = load("Sample,V,I\n" + rows("d1,{v},{i}") + "d2,-0.5,0\nd2,0.125,0\n" + rows("d3,{v},{i}"))
     assert [len(curve) for curve in curves] == [5, 2, 5]
-    assert "a curve of its own" in curves[1].warnings[0]
+    assert curves[1].findings[0].code == "name_stray"
 
 
 def test_points_may_run_along_rows(load):
@@ -195,14 +196,14 @@ def test_a_restart_is_a_new_curve_and_a_return_is_not(load):
         ("V,Current x10^-6 (A)\n" + rows(), "--current-unit"),
         ("V,J\n" + rows(), "mA/cm2"),
         ("V,J (A/cm²)\n" + rows(), "--area"),
-        ("V,C\n0,85\n-1,47\n", "--capacitance-unit pF"),
+        ("V,C\n0,85\n-1,47\n", "in pF.*--capacitance-unit"),
         ("V,I\n0,1,0,002\n0,2,0,004\n", "semicolons"),
         ("V;I\n1,100;2,500\n1,200;3,500\n", "line 2 has 1,100"),
         ("V,I\n", "no table"),
         ("We drove 2 mA and saw 1.25 across it.\n", "no table"),
         ("", "empty"),
         (bytes(range(256)), "binary"),
-        ("V,I\n" + rows().replace("0.0004", "0.4 mA"), "none on lines 2, 3, 4, 6. Give --current-unit"),
+        ("V,I\n" + rows().replace("0.0004", "0.4 mA"), "none on lines 2, 3, 4, 6. Give the unit.*--current-unit"),
         ("Voltage,Current (mA)\nV,A\n" + rows(), "both mA and A"),
         ("Size,5,5\nDataName,x,y,z\n" + rows("DataValue,{v},{i}").replace("\n", ",1\n"), r"column 2 \(x\)"),
         (b"CPYA 4.2673 552#\n", "Origin project"),
@@ -217,8 +218,8 @@ def test_what_is_ambiguous_is_refused_with_its_remedy(load, content, remedy):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (rows(amp=1e3), "--current-unit mA"),
-        (rows(volt=1e3), "--voltage-unit mV"),
+        (rows(amp=1e3), "in mA, give that unit (--current-unit)"),
+        (rows(volt=1e3), "in mV, give that unit (--voltage-unit)"),
         (rows("{i},{v}"), "column 1 is taken as the current"),
         ("0,8e-11\n-1,5e-11\n-2,4e-11\n", "--capacitance-column"),
         ("Temp: 25\nV,I\n" + rows(), "assumed °C"),
@@ -232,7 +233,7 @@ def test_what_is_ambiguous_is_refused_with_its_remedy(load, content, remedy):
         (rows().replace("-1e-09", "-1e-O9"), "line 1"),
         (rows().replace("-0.5,", "x,"), "line 1"),
         ("V,I (A)\n" + rows().replace("0.0004", "0.4 V"), "unit on line 5"),
-        ("Voltage,Current\n" + rows("{v},{i},{v},{i}"), "Columns 3, 4 have no heading"),
+        ("Voltage,Current\n" + rows("{v},{i},{v},{i}"), "If columns 3, 4 are curves"),
         ("V1,I1,V2\n" + rows("{v},{i},-2"), "stays at -2"),
         (("Sample,V,I\n" + rows("Şişli,{v},{i}")).encode("cp1254"), "encoding was guessed"),
         ("V,I (A)\n" + rows(amp=1e6), "reach 1500 A"),
@@ -258,7 +259,7 @@ def test_options_settle_columns_and_units(load):
     assert_clean(*load(content, voltage_column="Y", current_column=2, current_unit="mA"))
     with pytest.raises(InputError, match="'z' matches no column"):
         load(content, voltage_column="z")
-    with pytest.raises(InputError, match="--current-unit is 'mV'"):
+    with pytest.raises(InputError, match=r"current unit is 'mV'.*--current-unit"):
         load(rows(), current_unit="mV")
 
 

@@ -49,7 +49,7 @@ def test_each_sheet_is_a_curve_unless_one_is_chosen(load):
     assert "Read 5 points from rows 2 to 6." in curves[0].notes
     assert [len(*load(content, sheet=sheet)) for sheet in ("320k", "2", "1", 1)] == [4, 4, 3, 5]
     assert load(content, device=Device(area_cm2=1))[0].device.area_cm2 == 1
-    with pytest.raises(InputError, match=r"--sheet 'x' matches no sheet.*'300 K', '320K'"):
+    with pytest.raises(InputError, match=r"no sheet 'x'.*'300 K', '320K'.*--sheet"):
         load(content, sheet="x")
 
 

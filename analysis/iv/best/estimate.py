@@ -12,7 +12,7 @@ from schottkylab.analysis.core.regression import fit_lines
 from schottkylab.analysis.core.result import NotApplicable, Parameter, Result
 from schottkylab.analysis.core.rounding import rough
 from schottkylab.analysis.core.subject import Subject
-from schottkylab.analysis.core.tolerances import Words, concerned, is_well_fixed, tolerance
+from schottkylab.analysis.core.tolerances import Words, concerned, concerned_if_loose, is_well_fixed, tolerance
 from schottkylab.analysis.iv.best.examination import examine
 from schottkylab.analysis.iv.curve.cleaning import cleaned
 from schottkylab.analysis.iv.fit.diagnosis import Diagnosis, best_diagnosis
@@ -23,7 +23,6 @@ _REMEDIES = {
     "barrier_eV": "Finer steps and a longer integration time at low bias would help.",
     "series_resistance_ohm": "Sweep to a higher current, if the diode allows it.",
 }
-_JUDGED = {"saturation_current_A", *_REMEDIES}
 # Above this relative misfit, a quieter measurement would not help.
 _RULING_MISFIT = 0.015
 _MISFIT_REMEDY = (
@@ -79,7 +78,7 @@ def assessed_result(subject: Subject, assessment: Assessment, *, by_hand: bool) 
             )
         )
     parameters = {**core, **_further_parameters(subject, diagnosis, notes)}
-    loose = [_loose(name, assessment, parameters) for name, item in core.items() if not is_well_fixed(name, item)]
+    loose = [_loose(name, assessment) for name, item in core.items() if not is_well_fixed(name, item)]
     if not assessment.words.has_barrier:
         del parameters["barrier_eV"]
         notes.append(missing_barrier(subject.device))
@@ -87,15 +86,13 @@ def assessed_result(subject: Subject, assessment: Assessment, *, by_hand: bool) 
     return result.doubting(*assessment.doubts, *loose)
 
 
-def _loose(name: str, assessment: Assessment, parameters: dict[str, Parameter]) -> Finding:
-    """The shunt and a second diode have no tolerance of their own, and stand or fall with the exponential part."""
+def _loose(name: str, assessment: Assessment) -> Finding:
     words, parameter = assessment.words, assessment.core[name]
-    unjudged = [] if name == "series_resistance_ohm" else [key for key in parameters if key not in _JUDGED]
     return doubt(
         "large_uncertainty",
         f"The data determine {words.name(name)} only to {words.size(name, parameter.stderr, parameter.value)}.",
         _REMEDIES[name] if assessment.diagnosis.selection.misfit < _RULING_MISFIT else _MISFIT_REMEDY,
-        parameters=[*concerned(name), *unjudged],
+        parameters=concerned_if_loose(name),
     )
 
 

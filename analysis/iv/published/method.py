@@ -11,7 +11,7 @@ from schottkylab.analysis.core.missing import missing_barrier
 from schottkylab.analysis.core.plot import Plot, Series, Span
 from schottkylab.analysis.core.result import FitRange, NotApplicable, Parameter, Result
 from schottkylab.analysis.core.subject import Description, Method, Subject
-from schottkylab.analysis.core.tolerances import concerned, is_well_fixed, tolerance
+from schottkylab.analysis.core.tolerances import concerned, concerned_if_loose, is_well_fixed, tolerance
 from schottkylab.analysis.iv.best.estimate import Assessment, best_assessment
 from schottkylab.analysis.iv.published.trials import MEASURED, MODEL, NARROWED, NOISY, Trials, prepare_trials
 from schottkylab.physics.constants import FloatArray
@@ -20,6 +20,7 @@ from schottkylab.storage.finding import Finding, doubt
 # Shares of the tolerance: a larger systematic error matters, and a larger gap to `best` is a disagreement.
 _BIAS_MATTERS = 0.6
 _DISAGREES = 0.9
+_SEE_BEST = "The best estimate's warnings say what would help."
 _QUIETER = "Finer steps or a longer integration time would help."
 
 
@@ -109,9 +110,9 @@ def _doubt(
         return assessment.words.size(name, amount, best.value)
 
     if not is_well_fixed(name, best):
-        code, headline = "poorly_determined", f"This curve determines {label} poorly, by any method."
-        detail = "The best estimate's warnings say what would help."
-    elif abs(bias) > _BIAS_MATTERS * limit:
+        headline, detail = f"This curve determines {label} poorly, by any method.", _SEE_BEST
+        return doubt("poorly_determined", headline, detail, parameters=concerned_if_loose(name))
+    if abs(bias) > _BIAS_MATTERS * limit:
         direction = assessment.words.direction(name, bias)
         cause = estimate.causes.get(name) or _usual_cause(trials, estimate)
         code, headline = (

@@ -86,7 +86,7 @@ def _assumptions(curves: Curves) -> tuple[Finding, ...]:
 STUDY = Study(
     "periphery",
     Description(
-        "Periphery: the barriers of edge and interior",
+        "Periphery and interior of the contact",
         "Periphery",
         "The barriers of a contact's edge and interior, and the edge's width, from diodes of several diameters.",
         "Mamedov, Features of current transport in real Schottky diodes",

@@ -85,15 +85,15 @@ def forward_result(series: SizeSeries, forward: Forward) -> Result:
             note(
                 "doubtful_diodes_kept",
                 "Some diodes are doubtful alone, but edge and interior fit them.",
-                f"They are used: {listed(explained)}.",
+                f"Kept: {listed(explained)}.",
             )
         )
     if series.unusable:
         notes.append(
             note(
                 "diodes_left_out",
-                "Some diodes are left out, for the reasons in the table.",
-                f"They are {listed([name for name, _ in series.unusable])}.",
+                "Some diodes cannot be used, for the reasons in the table.",
+                f"Left out: {listed([name for name, _ in series.unusable])}.",
             )
         )
     return Result(parameters=parameters, notes=tuple(notes)).doubting(*_doubts(series, forward))
@@ -250,7 +250,7 @@ def second_section_result(series: SizeSeries, seconds: dict[Diode, Second], shar
             note(
                 "second_section_incomplete",
                 "Some diodes show no second reverse section.",
-                f"They are {listed(missing)}.",
+                f"None is resolved in {listed(missing)}.",
             )
         )
     return Result(parameters=parameters, notes=tuple(notes))

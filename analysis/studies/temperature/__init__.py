@@ -70,7 +70,7 @@ def _with_remarks_on_curves(result: Result, points: Points) -> Result:
             note(
                 "doubtful_curves_left_out",
                 f"The result holds from {coldest_K:.0f} to {warmest_K:.0f} K: doubtful curves are left out.",
-                f"They are shown but not fitted: {doubtful}.",
+                f"Shown but not fitted: {doubtful}.",
             )
         )
     if len({device_key(item.curve) for item in points.curves}) > 1:
@@ -79,8 +79,8 @@ def _with_remarks_on_curves(result: Result, points: Points) -> Result:
         result = result.noting(
             note(
                 "unfitted_curves",
-                "Some curves give no n and I₀, and are left out.",
-                f"They are {listed([name for name, _ in points.unfitted])}.",
+                "Some curves give no n and I₀.",
+                f"Left out: {listed([name for name, _ in points.unfitted])}.",
             )
         )
     if below := [name for name, low in zip(points.names, points.n + 2 * points.n_error < 0.99, strict=True) if low]:
@@ -88,7 +88,7 @@ def _with_remarks_on_curves(result: Result, points: Points) -> Result:
             doubt(
                 "n_below_one",
                 "Some curves have n below 1, which thermionic emission cannot give.",
-                f"They are {listed(below)}. Check the thermometer: every number here rests on it.",
+                f"It is so at {listed(below)}. Check the thermometer: every number here rests on it.",
             )
         )
     return result

@@ -15,7 +15,7 @@ from schottkylab.gui.wording import TONES, status_sign, status_text
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class StudyLine:
     key: str
     group: str
     result: Result
@@ -32,7 +32,7 @@ class AllCurves:
     target: None = None
 
 
-Line = AllCurves | Study | Analysed | Refused
+Line = AllCurves | StudyLine | Analysed | Refused
 
 
 class Contents(TextTable):
@@ -61,10 +61,12 @@ class Contents(TextTable):
         if outcome is self._outcome:
             return
         self._outcome, analysis = outcome, outcome.analysis
-        studies = [Study(key, analysis.study_groups.get(key, ""), result) for key, result in analysis.studies.items()]
+        studies = [
+            StudyLine(key, analysis.study_groups.get(key, ""), result) for key, result in analysis.studies.items()
+        ]
         if not outcome.complete and outcome.curves:
             # The earlier ones hold their places, so that the list does not jump at every change.
-            studies = [line for line in self.lines if isinstance(line, Study)]
+            studies = [line for line in self.lines if isinstance(line, StudyLine)]
         self.lines = [*[AllCurves()] * (len(outcome.curves) > 1), *studies, *outcome.refused, *outcome.curves]
         place = self._place()
         self.current = self.lines[place] if self.lines else None
@@ -101,9 +103,9 @@ def _cells(line: Line, complete: bool) -> list[Cell]:
         return [Cell(""), Cell(line.title, bold=True)]
     if isinstance(line, Refused):
         return [Cell(SYMBOLS["error"], "error", "left out"), Cell(line.title, "error", line.message)]
-    result = line.result if isinstance(line, Study) else line.item.best
+    result = line.result if isinstance(line, StudyLine) else line.item.best
     sign = Cell(status_sign(result), TONES[result.status], status_text(result))
-    if isinstance(line, Study):
+    if isinstance(line, StudyLine):
         return [sign if complete else Cell("…", "soft"), Cell(line.title, tip=line.title, bold=True)]
     facts = " · ".join(summary.curve_facts(line.item, typeset=True))
     return [sign, Cell(line.title, tip=f"{line.item.curve.source}\n{facts}")]

@@ -12,7 +12,7 @@ from schottkylab.analysis.pipeline.one_curve import checked_choices
 from schottkylab.analysis.report import summary
 from schottkylab.gui.analyse import dialogs, files, saving
 from schottkylab.gui.analyse.computing import Analysed, Refused
-from schottkylab.gui.analyse.contents import AllCurves, Contents, Study
+from schottkylab.gui.analyse.contents import AllCurves, Contents, StudyLine
 from schottkylab.gui.analyse.estimates import Estimates
 from schottkylab.gui.analyse.form import CorrectionForm
 from schottkylab.gui.analyse.plot_pane import PlotPane
@@ -89,7 +89,7 @@ class AnalyseTab(QWidget):
             device = line.item.curve.device if isinstance(line, Analysed) else Device()
             cells = files.cells_of(session.files, target) if target else {}
             self.form.present(target, cells, device, len(session.files))
-        has_views = isinstance(line, Study) and bool(line.result.plots or line.result.tables)
+        has_views = isinstance(line, StudyLine) and bool(line.result.plots or line.result.tables)
         self.plots.setVisible(has_views or isinstance(line, Analysed))
         self.results.setVisible(not isinstance(line, AllCurves))
         self.estimates.setVisible(isinstance(line, AllCurves))
@@ -99,7 +99,7 @@ class AnalyseTab(QWidget):
             self.plots.show_plain(None, [])
             self.heading.say("The best estimate of each curve. Double-click a row to go to its curve.")
             self.estimates.present(session.outcome.curves, is_current=session.is_current)
-        elif isinstance(line, Study):
+        elif isinstance(line, StudyLine):
             complete = session.is_current and session.outcome is not None and session.outcome.complete
             self.heading.say("A study of the open curves")
             self.results.show_study(line.key, line.group, line.result, complete)

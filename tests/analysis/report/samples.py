@@ -6,6 +6,7 @@ from schottkylab.analysis.core.analysis import CurveAnalysis
 from schottkylab.analysis.core.plot import Plot, Series, Span
 from schottkylab.analysis.core.result import Parameter, Result, Table, not_applicable
 from schottkylab.storage import Curve, Device
+from schottkylab.storage.finding import refusal
 
 AWKWARD = r"<b>_a & $x^$ [red]50%\q"
 VOLTS = np.linspace(0.0, 0.5, 26)
@@ -25,7 +26,7 @@ def full_plot(name="measured"):
             Series("minimum", VOLTS[9:10], AMPS[9:10], "marker"),
         ),
         y_scale="log",
-        window=Span("window", 0.1, 0.3),
+        window=Span("fit range", 0.1, 0.3),
         regions=(Span("noise floor", 0.0, 0.05), Span("exponential", 0.05, 0.4)),
     )
 
@@ -58,7 +59,7 @@ def curve_analysis(name="D1", *, truth=None, plots=True):
             "bohlin": Result(parameters={"n": Parameter(1.52, 0.04, bias=0.17)}, tables=(table,)).doubting(
                 "The minima are too close."
             ),
-            "norde": not_applicable("The function has no minimum."),
+            "norde": not_applicable(refusal("no_minimum", "The function has no minimum.")),
         },
         warnings=("Check the contact.",),
         notes=(f"Read the column {name}.",),

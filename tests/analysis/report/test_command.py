@@ -32,7 +32,7 @@ def page_of(analysis):
 
 def repeated(analysis):
     page = page_of(analysis)
-    assert "Window set by hand" in page
+    assert "Fit range set by hand" in page
     program, *arguments = shlex.split(re.search('<pre class="command">(.*?)</pre>', page, re.DOTALL)[1])
     done = CliRunner().invoke(app, [*arguments, "--json"])
     assert (program, done.exit_code) == ("schottkylab", 0), done.output

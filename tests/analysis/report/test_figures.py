@@ -22,7 +22,7 @@ def simple(x, y, style="points", **options):
 
 
 def test_every_part_of_a_plot_is_named():
-    wanted = {"measured", "left out", "fitted", "ideal", "minimum", "window", "noise floor", "exponential"}
+    wanted = {"measured", "left out", "fitted", "ideal", "minimum", "fit range", "noise floor", "exponential"}
     assert wanted | {"Voltage (V)", "Current (A)", "10⁻⁶"} <= set(texts(full_plot()))
 
 

@@ -7,7 +7,7 @@ import pytest
 from schottkylab.analysis.core.analysis import Analysis, Failure
 from schottkylab.analysis.core.result import Parameter, Result
 from schottkylab.analysis.report import write_report
-from schottkylab.analysis.report.summary import bias_text, curve_titles
+from schottkylab.analysis.report.summary import curve_titles, systematic_text
 from schottkylab.storage import Device
 from tests.analysis.report.samples import AWKWARD, curve_analysis, full_plot
 
@@ -57,7 +57,7 @@ def test_estimates_and_warnings_lead_and_the_record_ends(report):
 def test_everything_in_a_result_is_shown(report):
     text = report(curve_analysis(plots=False)).text
     for part in [
-        *("0.720 ± 0.005 eV", "(1.23 ± 0.04) × 10⁻⁹ A", "bias +0.17", "set by hand", "Each γ", "0.7123"),
+        *("0.720 ± 0.005 eV", "(1.23 ± 0.04) × 10⁻⁹ A", "syst. error +0.17", "set by hand", "Each γ", "0.7123"),
         *("doubtful", "The minima are too close.", "not applicable", "The function has no minimum."),
         *("1 mm (manifest)", "300 K (assumed)", "2 in compliance", "Compliance 2.5 mA", "Model 6487"),
     ]:
@@ -108,7 +108,7 @@ def test_many_diodes_get_a_row_each_and_the_first_is_shown_in_full(report, count
 
 @pytest.mark.parametrize(("bias", "text"), [(None, ""), (1e-5, ""), (-5.6e-4, "−0.0006"), (0.0193, "+0.019")])
 def test_bias_is_shown_where_it_matters(bias, text):
-    assert bias_text(Parameter(0.62, 0.001, bias)) == text
+    assert systematic_text(Parameter(0.62, 0.001, bias)) == text
 
 
 def test_plot_shared_by_best_and_a_method_is_drawn_once(report):

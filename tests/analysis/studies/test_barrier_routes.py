@@ -32,4 +32,4 @@ def test_a_resistance_that_the_capacitance_cannot_see_is_not_taken_for_patches()
     ]
     assert routes.status == "doubtful"
     assert routes["capacitance_minus_forward_eV"].value == pytest.approx(0.093, abs=0.005)
-    assert "raises the C-V barrier by about 9" in routes.notes[0]
+    assert "raises the C-V barrier by 9" in routes.notes[0]

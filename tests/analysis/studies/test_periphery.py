@@ -87,7 +87,7 @@ def test_large_diodes_give_the_edges_current_but_not_its_width():
 def test_few_diodes_are_doubtful_however_often_they_are_swept(sizes):
     study = study_of(size_series(sizes) + size_series(sizes, seed=1))
     assert study.status == "doubtful"
-    assert f"With {len(sizes)} diodes" in study.notes[0]
+    assert f"{len(sizes)} diodes of" in study.notes[0]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -122,7 +122,7 @@ def test_a_dead_diode_is_named_and_spoils_nothing():
     curves[3] = Curve(curves[3].voltage_V, curves[3].voltage_V / 50, device=curves[3].device)
     study = study_of(curves)
     assert_recovered(study)
-    assert "Left out, for the reasons in the table: D3." in study.notes
+    assert "Left out: D3." in " ".join(study.notes)
 
 
 def test_one_size_makes_no_study():

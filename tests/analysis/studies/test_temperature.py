@@ -85,7 +85,7 @@ def test_a_dead_curve_is_named_and_spoils_nothing():
     curves[2] = Curve(curves[2].voltage_V, curves[2].voltage_V / 50, device=curves[2].device)
     study = study_of(curves, plots=False)
     assert study["mean_barrier_eV"].value == approx(1.02, abs=0.010)
-    assert "Left out, as they give no n and I₀: 240 K." in study.notes
+    assert "no n and I₀. Left out: 240 K." in " ".join(study.notes)
 
 
 def test_platinum_on_sic_is_not_one_distribution_down_to_100_kelvin(tmp_path):
@@ -95,7 +95,7 @@ def test_platinum_on_sic_is_not_one_distribution_down_to_100_kelvin(tmp_path):
     study = study_of(manifest=manifest, plots=False)
     said = " ".join(study.notes)
     assert study.status == "doubtful"
-    assert "their own fits are doubtful: 100 K, 200 K" in said and "does not describe" in said
+    assert "Shown but not fitted: 100 K, 200 K" in said and "does not describe" in said
     table = next(table for table in study.tables if table.title == "Each temperature")
     assert [row[table.columns.index("Φ (eV)")] for row in table.rows[2:]] == approx([1.40, 1.45, 1.47], abs=0.01)
     # The line through those three barriers against 1/2kT.

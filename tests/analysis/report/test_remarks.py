@@ -1,0 +1,92 @@
+"""A finding that many curves share is shown once, and a doubtful value is marked wherever it stands."""
+
+import csv
+import re
+
+import pytest
+
+from schottkylab import Curve, Device, analyze, write_results
+from schottkylab.analysis.report import remarks
+from schottkylab.cli.terminal import print_analysis
+from tests.analysis.curves import VOLTS, diode_current, noisy
+from tests.support import DATA
+
+ASSUMED, OFFSET = "No temperature was given", "A current offset of"
+
+
+@pytest.fixture(scope="module")
+def thirty():
+    """All lack a temperature, and each has an offset of its own. The last is lit."""
+    amps = diode_current(VOLTS[::4])
+    offsets = [*(1e-9 * (place + 3) for place in range(29)), -1e-6]
+    curves = [Curve(VOLTS[::4], noisy(amps, seed=at) + offset, name=f"c{at}") for at, offset in enumerate(offsets)]
+    return analyze(curves, plots=False)
+
+
+def printed(capsys, analysis, **options):
+    print_analysis(analysis, **options)
+    return " ".join(capsys.readouterr().out.split())
+
+
+def test_the_most_severe_comes_first_and_then_the_most_widespread(thirty):
+    merged = remarks.merged_cautions(thirty.curves)
+    assert [(each.finding.code, len(each.owners), each.varies) for each in merged] == [
+        ("photocurrent", 1, False),
+        ("temperature_assumed", 30, False),
+        ("current_offset", 29, True),
+    ]
+
+
+def test_the_terminal_and_python_show_it_once(thirty, capsys):
+    for shown in (printed(capsys, thirty), repr(thirty), thirty._repr_html_()):
+        assert (shown.count(ASSUMED), shown.count(OFFSET)) == (1, 1)
+        assert "The values are those of c0." in shown
+
+
+def test_the_report_shows_it_once_and_leaves_each_curve_its_own_numbers(thirty, tmp_path):
+    page = write_results(thirty, tmp_path / "report.html")[0].read_text(encoding="utf-8")
+    assert (page.count(ASSUMED), page.count("No Tung fit without")) == (1, 1)
+    assert page.count('href="#warnings"') == 30
+    assert len(set(re.findall(rf"{OFFSET} (\S+) A", page))) > 20
+
+
+def test_a_few_curves_printed_in_full_share_theirs_too(thirty, capsys):
+    shown = printed(capsys, analyze([item.curve for item in thirty.curves[:3]], plots=False))
+    assert (shown.count(ASSUMED), shown.count("No Tung fit without"), shown.count(OFFSET)) == (1, 1, 3)
+
+
+def test_files_in_different_units_are_not_merged(tmp_path):
+    for name, unit, scale in (("a", "A", 1), ("b", "mA", 1e3), ("c", "mA", 1e3)):
+        rows = "".join(f"{volts},{amps * scale}\n" for volts, amps in zip(VOLTS, diode_current(VOLTS), strict=True))
+        (tmp_path / f"{name}.csv").write_text(f"V (V),I ({unit})\n{rows}")
+    merged = remarks.merged_import_details(analyze(tmp_path, plots=False).curves)
+    assert [each.label for each in merged if each.finding.code == "current_column"] == ["b.csv; c.csv", "a.csv"]
+
+
+@pytest.fixture(scope="module")
+def rough_rs():
+    device = Device(area_cm2=0.02, material="n-Si", temperature_K=300)
+    return analyze(DATA / "10-rs-to-270mV.csv", device=device, plots=False)
+
+
+def test_the_terminal_gives_a_note_its_detail_only_when_verbose(rough_rs, capsys):
+    brief, whole = printed(capsys, rough_rs), printed(capsys, rough_rs, verbose=True)
+    assert "Sweep to a higher current, if the diode allows it." in brief
+    assert "The uncertainties are those of the curve alone" in brief
+    assert "1 K adds" not in brief and "--verbose" in brief
+    assert "1 K adds" in whole and "--verbose" not in whole
+
+
+def test_only_the_doubtful_value_is_marked_in_every_output(rough_rs, capsys, tmp_path):
+    shown = printed(capsys, rough_rs)
+    assert "1.0209 ± 0.0031 ok" in shown and "0.32 ± 0.16 Ω doubtful" in shown
+    assert "fit doubtful 1.0209 ± 0.0031 0.7198 ± 0.0005 0.32 ± 0.16 !" in shown
+    assert re.findall(r"(\w+) .* !\n", repr(rough_rs.curves[0].best) + "\n") == ["series_resistance_ohm"]
+    written = write_results(rough_rs, *(tmp_path / f"out.{ending}" for ending in ("html", "tex", "lib", "csv")))
+    page, latex, spice, table = (path.read_text(encoding="utf-8-sig") for path in written)
+    assert set(re.findall(r'class="value doubtful">([\d.]+)', page)) == {"0.32", "0.4", "0.5"}
+    assert set(re.findall(r"\$([\d.]+) \\pm [\d.]+\$\\,\$\^\\dagger", latex)) == {"0.32", "0.4", "0.5"}
+    assert re.findall(r"(\w+) = .*\(doubtful\)", spice) == ["series_resistance_ohm"]
+    best = next(csv.DictReader(table.splitlines()))
+    assert (best["status"], best["n_status"], best["series_resistance_ohm_status"]) == ("doubtful", "ok", "doubtful")
+    assert rough_rs.curves[0].best.to_dataframe()["status"]["n"] == "ok"
