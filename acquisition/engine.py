@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 from schottkylab.acquisition.interrupts import Interrupts
-from schottkylab.acquisition.measurements import CV, IV, Driver, Readings
+from schottkylab.acquisition.measurements import CV, IV, Readings
 from schottkylab.acquisition.pacing import Clock, StopRequested
 from schottkylab.acquisition.recorder import Point, Recorder
 from schottkylab.acquisition.safe_state import OutputLiveError, descend, make_safe
 from schottkylab.acquisition.verdict import Verdict, judge
 from schottkylab.instruments import InputRatingError, InstrumentError, Reading, Setup
+from schottkylab.instruments.protocols import Driver
 from schottkylab.storage import Curve, Device, InputError, RunWriter
 
 log = logging.getLogger(__name__)
@@ -154,7 +155,7 @@ class _Engine:
         points: list[Point] = []
         try:
             self._measure(measurement, setup, writer, points)
-        except InputRatingError:  # the usual end of a sweep on the 25 mA limit
+        except InputRatingError:  # the usual end of a sweep that nears the ammeter's rating
             self._review(measurement, points, device, setup, prefix)
             raise
         if len(points) < len(measurement.sweep):
@@ -237,7 +238,10 @@ class _Engine:
 
     def _check_frequency(self, wanted_Hz: float, reading: Reading) -> None:
         if reading.frequency_Hz is not None and abs(reading.frequency_Hz / wanted_Hz - 1) > 1e-4:
-            self._note(f"The CVU measures at {reading.frequency_Hz:.0f} Hz, its nearest to {wanted_Hz:.0f} Hz.")
+            self._note(
+                f"The {self._instrument.name} measures at {reading.frequency_Hz:.0f} Hz, "
+                f"its nearest to {wanted_Hz:.0f} Hz."
+            )
 
     def _note(self, *notes: str) -> None:
         for note in notes:

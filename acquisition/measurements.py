@@ -5,21 +5,19 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, cast
 
 from schottkylab.acquisition.pacing import Clock, Ramp, settled_reading
 from schottkylab.acquisition.sweep import Sweep
-from schottkylab.instruments import Keithley4200, Keithley6487, Reading, SettingError, Setup
-from schottkylab.instruments.input_guard import FULL_LIMIT_A
-from schottkylab.instruments.keithley6487_rules import SOURCE_STEPS_V
+from schottkylab.instruments import Reading, SettingError, Setup
+from schottkylab.instruments.model import CvAbility, IvAbility
+from schottkylab.instruments.models import MODELS, cannot_measure, owners
+from schottkylab.instruments.protocols import CapacitanceMeter, Driver, SourceMeter, TimedSweeper
 from schottkylab.instruments.reading import noise_floor_A
 
-Driver = Keithley6487 | Keithley4200
 # A point's index, its reading, and whether that had settled.
 Readings = Iterator[tuple[int, Reading, bool]]
 
-_SMU_RESOLUTION_V = 1e-5
-_CVU_RESOLUTION_V = 1e-3
 # A smaller change is the meter's noise.
 _NOISE_F = 1e-14
 
@@ -28,7 +26,7 @@ _NOISE_F = 1e-14
 class IV:
     """A current-voltage curve. `options` go to the driver's `configure_iv`.
 
-    With `system_mode` a 4200 times the sweep itself; otherwise the computer steps it.
+    With `system_mode` an instrument that has that option times the sweep itself; otherwise the computer steps it.
     With `stop_at_compliance` the first point in compliance is the curve's last.
     """
 
@@ -47,16 +45,18 @@ class IV:
 
     def prepare(self, instrument: Driver) -> Setup:
         """Check every value and set the instrument up, with its output off."""
-        sweep = self.sweep
-        if self.system_mode and not isinstance(instrument, Keithley4200):
-            raise SettingError(f"System mode is the 4200's. Leave it out for the {instrument.name}.")
+        sweep, ability = self.sweep, iv_ability(instrument)
+        if self.system_mode and instrument.MODEL not in (able := owners("iv", "system_mode")):
+            raise SettingError(
+                f"System mode is the {' and the '.join(able)}'s. Leave it out for the {instrument.name}."
+            )
         self.check_mode()
-        _check_options(instrument.configure_iv, self.options, f"an I-V sweep on the {instrument.name}")
-        setup = instrument.configure_iv(sweep.voltages_V, compliance_A=self.compliance_A, **self.options)
+        meter = ability.meter_of(instrument)
+        _check_options(meter.configure_iv, self.options, f"an I-V sweep on the {instrument.name}")
+        setup = meter.configure_iv(sweep.voltages_V, compliance_A=self.compliance_A, **self.options)
         if self.system_mode:
-            instrument.check_sweep(sweep.voltages_V, delay_s=sweep.delay_s, hold_s=sweep.hold_s)
-        if isinstance(instrument, Keithley6487):
-            self.check_ramp_on_6487(setup.settings["current_limit_A"])
+            _sweeper(instrument).check_sweep(sweep.voltages_V, delay_s=sweep.delay_s, hold_s=sweep.hold_s)
+        self._check_ramp(ability, setup.settings.get("current_limit_A", self.compliance_A))
         return setup
 
     def check_mode(self) -> None:
@@ -70,41 +70,34 @@ class IV:
             raise SettingError(f"System mode cannot {' or '.join(refused)}. Leave system mode out.")
 
     def check_ramp_on_6487(self, limit_A: float) -> None:
-        if self.sweep.ramp_V_per_s and limit_A > FULL_LIMIT_A / 2:
-            raise SettingError(
-                "On its 25 mA limit the 6487 takes trial steps to protect its input, and so cannot keep to a ramp "
-                "rate. Give a compliance of 2.5 mA, or no ramp rate."
-            )
+        """Kept for released programs. `prepare` makes this check on any instrument."""
+        self._check_ramp(cast(IvAbility, MODELS["6487"].iv), limit_A)
 
     def ramp(self, instrument: Driver, setup: Setup, clock: Clock) -> Ramp:
-        def is_on() -> bool:
-            instrument.check_errors()
-            # Twice, as one reply may be garbled.
-            if isinstance(instrument, Keithley6487):
-                return any(instrument.output_enabled for _ in range(2))
-            return any(instrument.holds_its_voltage() for _ in range(2))
-
-        resolution_V = SOURCE_STEPS_V.get(setup.settings.get("source_range_V", 0.0), _SMU_RESOLUTION_V)
-        return Ramp(partial(_set_voltage, instrument), self.sweep.ramp_V_per_s, resolution_V, clock, is_on)
+        ability = iv_ability(instrument)
+        meter, resolution_V = ability.meter_of(instrument), ability.resolution_V(setup)
+        return Ramp(partial(_set_voltage, meter), self.sweep.ramp_V_per_s, resolution_V, clock, meter.is_still_on)
 
     def readings(self, instrument: Driver, setup: Setup, clock: Clock, ramp: Ramp | None = None) -> Readings:
         """Switch the output on, and yield each point. An index that comes again brings new flags."""
         sweep, settings = self.sweep, setup.settings
         if self.system_mode:
-            points = instrument.sweep(sweep.voltages_V, delay_s=sweep.delay_s, hold_s=sweep.hold_s, wait=clock.wait)
+            sweeper = _sweeper(instrument)
+            points = sweeper.sweep(sweep.voltages_V, delay_s=sweep.delay_s, hold_s=sweep.hold_s, wait=clock.wait)
             yield from ((index, reading, True) for index, reading in points)
             return
         range_A = settings.get("current_range_A") or settings.get("lowest_range_A") or 0.0
         floor_A = noise_floor_A(range_A)
         ramp = ramp or self.ramp(instrument, setup, clock)
-        instrument.enable_output()
+        meter = iv_ability(instrument).meter_of(instrument)
+        meter.enable_output()
         ramp.begin()
         for index, voltage_V in enumerate(sweep.voltages_V):
             clock.wait(0)
             ramp.to(voltage_V, clock.wait)
-            reading = instrument.measure_at(voltage_V, partial(clock.wait, sweep.wait_before(index)))
-            # On the 25 mA limit every reading must pass the driver's guard.
-            again = partial(instrument.measure_at, voltage_V)
+            reading = meter.measure_at(voltage_V, partial(clock.wait, sweep.wait_before(index)))
+            # Not a bare reading, since a driver may guard its input at each point.
+            again = partial(meter.measure_at, voltage_V)
             reading, settled = _settled(reading, again, sweep, floor_A, clock)
             yield index, reading, settled
             if reading.compliance and self.stop_at_compliance:
@@ -114,12 +107,16 @@ class IV:
     def readings_left(self, instrument: Driver, first: int) -> Readings:
         """The points from index `first` on that a sweep cut short has left in the instrument."""
         if self.system_mode:
-            yield from ((index, reading, True) for index, reading in instrument.points_left(first))
+            yield from ((index, reading, True) for index, reading in _sweeper(instrument).points_left(first))
+
+    def _check_ramp(self, ability: IvAbility, limit_A: float) -> None:
+        if self.sweep.ramp_V_per_s:
+            ability.check_ramp(limit_A)
 
 
 @dataclass(frozen=True)
 class CV:
-    """A capacitance-voltage curve on the 4200. `options` go to `Keithley4200.cvu.configure`."""
+    """A capacitance-voltage curve. `options` go to the `configure` of the instrument's capacitance meter."""
 
     sweep: Sweep
     _: KW_ONLY
@@ -133,24 +130,24 @@ class CV:
 
     def prepare(self, instrument: Driver) -> Setup:
         """Check every value and set the instrument up, with no bias."""
-        if not isinstance(instrument, Keithley4200):
-            raise SettingError(f"The {instrument.name} cannot measure capacitance. That takes a 4200's CVU.")
-        _check_options(instrument.cvu.configure, self.options, "a C-V sweep")
-        if (longest_s := self.sweep.wait_before(0)) > 999:
-            raise SettingError(f"The delay and hold time come to {longest_s:g} s; the CVU allows 999 s.")
-        return instrument.cvu.configure(self.sweep.voltages_V, frequency_Hz=self.frequency_Hz, **self.options)
+        ability = cv_ability(instrument)
+        meter = ability.meter_of(instrument)
+        _check_options(meter.configure, self.options, "a C-V sweep")
+        if (longest_s := self.sweep.wait_before(0)) > (allowed_s := ability.longest_delay_s):
+            raise SettingError(
+                f"The delay and hold time come to {longest_s:g} s; the {ability.source} allows {allowed_s:g} s."
+            )
+        return meter.configure(self.sweep.voltages_V, frequency_Hz=self.frequency_Hz, **self.options)
 
     def ramp(self, instrument: Driver, setup: Setup, clock: Clock) -> Ramp:
-        def is_on() -> bool:
-            instrument.wait_until_idle(clock.sleep)
-            instrument.check_errors()
-            return True  # the CVU cannot be asked
-
-        return Ramp(partial(self._test, instrument, clock), self.sweep.ramp_V_per_s, _CVU_RESOLUTION_V, clock, is_on)
+        ability = cv_ability(instrument)
+        meter = ability.meter_of(instrument)
+        apply, is_on = partial(self._test, meter, clock), partial(meter.is_still_on, clock.sleep)
+        return Ramp(apply, self.sweep.ramp_V_per_s, ability.resolution_V(setup), clock, is_on)
 
     def readings(self, instrument: Driver, setup: Setup, clock: Clock, ramp: Ramp | None = None) -> Readings:
-        """Yield each point. Each is a test of its own, as the CVU gives no data during one."""
-        sweep, test = self.sweep, partial(self._test, instrument, clock)
+        """Yield each point. Each is a test of its own, as a meter may give no data during one."""
+        sweep, test = self.sweep, partial(self._test, cv_ability(instrument).meter_of(instrument), clock)
         ramp = ramp or self.ramp(instrument, setup, clock)
         for index, voltage_V in enumerate(sweep.voltages_V):
             clock.wait(0)
@@ -166,22 +163,39 @@ class CV:
         """None: each point is fetched before the next is taken."""
         return iter(())
 
-    def _test(self, instrument: Driver, clock: Clock, voltage_V: float, delay_s: float = 0.0) -> Reading:
+    def _test(self, meter: CapacitanceMeter, clock: Clock, voltage_V: float, delay_s: float = 0.0) -> Reading:
         # Aborting a test may drop the bias, so under a ramp rate each one runs to its end.
         wait = clock.sleep if self.sweep.ramp_V_per_s else clock.wait
-        return instrument.cvu.sweep_bias([voltage_V], delay_s=delay_s, keep_bias=True, wait=wait)[0]
+        return meter.sweep_bias([voltage_V], delay_s=delay_s, keep_bias=True, wait=wait)[0]
+
+
+def iv_ability(instrument: Driver) -> IvAbility:
+    if (ability := MODELS[instrument.MODEL].iv) is None:
+        raise SettingError(cannot_measure("iv", instrument.name))
+    return ability
+
+
+def cv_ability(instrument: Driver) -> CvAbility:
+    if (ability := MODELS[instrument.MODEL].cv) is None:
+        raise SettingError(cannot_measure("cv", instrument.name))
+    return ability
+
+
+def _sweeper(instrument: Driver) -> TimedSweeper:
+    """`prepare` has seen that the model declares system mode."""
+    return cast(TimedSweeper, iv_ability(instrument).meter_of(instrument))
 
 
 class _NoReading(Exception):
     pass
 
 
-def _set_voltage(instrument: Driver, voltage_V: float) -> None:
+def _set_voltage(meter: SourceMeter, voltage_V: float) -> None:
     def leave_before_reading() -> None:
         raise _NoReading
 
     with suppress(_NoReading):
-        instrument.measure_at(voltage_V, leave_before_reading)
+        meter.measure_at(voltage_V, leave_before_reading)
 
 
 def _settled(

@@ -14,11 +14,19 @@ from typing import Any
 
 import tomli_w
 
-from schottkylab.acquisition.measurements import CV, IV, Driver
-from schottkylab.acquisition.recipe_curves import Planned, TableReader, refusals
-from schottkylab.acquisition.recipe_format import FORMAT, Problems, Top, read_table, unknown_key
-from schottkylab.instruments import SettingError
-from schottkylab.instruments.routing import cviv_channels
+from schottkylab.acquisition.measurements import CV, IV
+from schottkylab.acquisition.recipe_curves import Planned, TableReader, foreign_option, refusals
+from schottkylab.acquisition.recipe_format import (
+    FORMAT,
+    Problems,
+    Top,
+    read_table,
+    top_table,
+    unknown_key,
+    whole_recipe_options,
+)
+from schottkylab.instruments.models import MODELS
+from schottkylab.instruments.protocols import Driver
 from schottkylab.storage import Device, InputError, parse_device
 from schottkylab.storage.units import DEVICE_OPTIONS
 
@@ -65,20 +73,20 @@ class Recipe:
         self._values: dict[str, Any] = _given(values) or {}
         self._source = source
         problems: Problems = {}
-        top = read_table(Top, self._values, "", problems)
+        top = read_table(top_table(), self._values, "", problems)
         if (top.format or FORMAT) > FORMAT:
             newer = f"It is {top.format}, and this schottkylab reads up to {FORMAT}. Upgrade schottkylab."
             raise RecipeError({"format": newer}, source)
-        for key, line in (("format", f"format = {FORMAT}"), ("instrument", 'instrument = "6487" or "4200"')):
+        names = " or ".join(f'"{name}"' for name in MODELS)
+        for key, line in (("format", f"format = {FORMAT}"), ("instrument", f"instrument = {names}")):
             if key not in self._values:
                 problems[key] = f"It is missing. Write {line} at the top of the file."
         if top.baud_rate and top.address and not top.address.upper().startswith("ASRL"):
             problems["baud_rate"] = f"It is for RS-232, but {top.address} is no serial address like ASRL3::INSTR."
-        try:
-            if cviv_channels(top.cviv) and top.instrument == "6487":
-                problems["cviv"] = "This is a setting of the 4200. Leave it out for the 6487."
-        except SettingError as error:
-            problems["cviv"] = str(error)
+        if model := MODELS.get(top.instrument or ""):
+            for option in whole_recipe_options():
+                if getattr(top, option.key) and option.key not in model.options_for("iv") | model.options_for("cv"):
+                    problems[option.key] = foreign_option("iv", option.key, model)
         devices = _devices(top, problems)
         self._tables = _curves(top, problems)
         if problems:
@@ -130,7 +138,7 @@ class Recipe:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the recipe, without comments. It replaces a file only if that is named .toml."""
         if Path(path).exists() and Path(path).suffix.lower() != ".toml":
-            raise InputError(f"{path} exists and is no recipe, so it is not overwritten. Give a name like study.toml.")
+            raise InputError(f"{path} exists and is no recipe, so it is not overwritten. Give a name like wafer.toml.")
         Path(path).write_text(self.to_toml(), encoding="utf-8")
 
     def check_on(self, instrument: Driver) -> None:
@@ -210,7 +218,7 @@ def _devices(top: Top, problems: Problems) -> list[Device]:
 
 
 def _device(within: str, values: Mapping[str, Any], known: list[str], top: Top, problems: Problems) -> Device:
-    sound: dict[str, Any] = {}
+    accepted: dict[str, Any] = {}
     for key, value in values.items():
         option = "device" if key == "name" else key
         try:
@@ -222,12 +230,12 @@ def _device(within: str, values: Mapping[str, Any], known: list[str], top: Top, 
             if key == "temperature" and top.temperatures:
                 raise InputError("The recipe lists temperatures too. Give only one of the two.")
             parse_device({option: value}, "recipe")
-            if key in _SIZE_KEYS and _SIZE_KEYS & sound.keys():
+            if key in _SIZE_KEYS and _SIZE_KEYS & accepted.keys():
                 parse_device({size: values[size] for size in _SIZE_KEYS}, "recipe")
-            sound[option] = value
+            accepted[option] = value
         except InputError as error:
             problems[f"{within}.{key}"] = str(error)
-    return parse_device(sound, "recipe")
+    return parse_device(accepted, "recipe")
 
 
 def _steps(devices: list[Device], tables: list[Planned]) -> Iterator[Step]:

@@ -1,15 +1,21 @@
-"""The keys of a recipe. Recipes in use hold them, so none is ever removed or given another meaning."""
+"""The keys of a recipe. Recipes in use hold them, so none is ever removed or given another meaning.
+
+The classes hold the keys of every recipe. `top_table`, `iv_table` and `cv_table` add what the instruments declare.
+"""
 
 import difflib
 import math
 from collections.abc import Mapping
-from contextlib import suppress
+from functools import cache
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, create_model
 
+from schottkylab.acquisition.options import parse_option
 from schottkylab.acquisition.sweep import SLOWEST_RAMP_V_PER_S
-from schottkylab.instruments.compensation import NAMED_CABLES
+from schottkylab.instruments.model import Model
+from schottkylab.instruments.models import MODELS, all_options, models_for
+from schottkylab.instruments.option import Kind, Option
 from schottkylab.storage import InputError, parse_quantity
 from schottkylab.storage.units import DEVICE_OPTIONS
 
@@ -31,24 +37,13 @@ def _number(unit: str, low: float = -math.inf, high: float = math.inf, *, whole:
     return BeforeValidator(parse)
 
 
-def parse_cable(typed: Any, name: str = "It") -> float | str:
-    """A length in m, a cable's name, or KXCI's code for one. With a unit it is always a length."""
-    if (word := str(typed).strip().lower()) in NAMED_CABLES:
-        return word
-    with suppress(InputError):
-        length_m = parse_quantity(typed, "m", name=name)
-        if length_m not in NAMED_CABLES.values() or not word.endswith("m"):
-            return length_m
-    raise InputError(f"{name} is {typed!r}; give 0, 1.5m, 3m (which covers 2.5 to 5 m), {', '.join(NAMED_CABLES)}.")
-
-
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 _Volts = Annotated[float, _number("V")]
 _Seconds = Annotated[float, _number("s", 0, 86_400)]
 
 
 class Table(BaseModel):
-    """Every key is optional here, so that a table's sound keys can be checked further beside its faulty ones."""
+    """Every key is optional here, so that a table's good keys can be checked further beside its faulty ones."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
@@ -73,37 +68,20 @@ class SweepTable(Segment):
 class IvTable(SweepTable):
     compliance: Annotated[float, _number("A", 1e-15)] = 2.5e-3
     stop_at_compliance: bool = False
-    nplc: Annotated[float, _number("", 0.01, 60)] | None = None
-    current_range: Annotated[float, _number("A", 1e-15, 0.021)] | None = None
-    highest_range: Annotated[float, _number("A", 1e-15, 0.021)] | None = None
-    average: Annotated[int, _number("", 1, 100, whole=True)] | None = None
-    damping: bool | None = None
-    interlock: bool | None = None
-    lowest_range: Annotated[float, _number("A", 1e-12, 1)] | None = None
-    anode_smu: Annotated[int, _number("", 1, 9, whole=True)] | None = None
-    cathode_smu: Annotated[int, _number("", 0, 9, whole=True)] | None = None
-    system_mode: bool = False
 
 
 class CvTable(SweepTable):
-    frequency: Annotated[list[Annotated[float, _number("Hz", 1e3, 1e7)]], _ONE_OR_MORE] = [1e6]
-    ac_voltage: Annotated[float, _number("V", 0.01, 0.1)] | None = None
-    speed: Literal["fast", "normal", "quiet"] | None = None
-    cable_length: Annotated[float | str, BeforeValidator(lambda typed: parse_cable(typed))] | None = None
-    ac_terminal: Literal["high", "low"] | None = None
-    four_wire: bool | None = None
-    correction: Annotated[list[Literal["open", "short", "load", "none"]], _ONE_OR_MORE] | None = None
+    frequency: list[float] = [1e6]
     prompt: bool = False
 
 
 class Top(Table):
     format: Annotated[int, _number("", 1, whole=True)] | None = None
-    instrument: Annotated[Literal["6487", "4200"], BeforeValidator(str)] | None = None
+    instrument: str | None = None
     address: str | None = None
     visa_library: str | None = None
-    baud_rate: Annotated[int, _number("", 300, 57_600, whole=True)] | None = None
+    baud_rate: int | None = None
     timeout: Annotated[float, _number("s", 0.1, 3600)] | None = None
-    cviv: list[Annotated[int, _number("", 1, 4, whole=True)]] | None = None
     temperatures: Annotated[list[Any], _ONE_OR_MORE] = []
     max_voltage: Annotated[float, _number("V", 1e-3)] | None = None
     ramp_rate: Annotated[float, _number("V/s", SLOWEST_RAMP_V_PER_S)] | None = None
@@ -116,8 +94,70 @@ class Top(Table):
 TableT = TypeVar("TableT", bound=Table)
 
 
+def top_table() -> type[Top]:
+    rates = [rate for model in MODELS.values() if model.serial for rate in model.serial.baud_rates]
+    return _top_table(tuple(MODELS), min(rates), max(rates), tuple(whole_recipe_options()))
+
+
+def iv_table(model: Model | None = None) -> type[IvTable]:
+    """With every model's options, so that another model's can be refused by name. Those of `model` have its ranges."""
+    return _iv_table(_table_options("iv", model))
+
+
+def cv_table(model: Model | None = None) -> type[CvTable]:
+    """As `iv_table`, for a model that measures capacitance."""
+    ability = (model or models_for("cv")[0]).cv
+    assert ability is not None
+    return _cv_table(ability.frequencies_Hz, _table_options("cv", model))
+
+
+def whole_recipe_options() -> list[Option]:
+    return [option for option in all_options("iv").values() if option.is_for_the_whole_recipe]
+
+
+def _table_options(kind: Kind, model: Model | None) -> tuple[Option, ...]:
+    return tuple(option for option in all_options(kind, model).values() if not option.is_for_the_whole_recipe)
+
+
+# The form checks its recipe at each keystroke, and a table takes milliseconds to make.
+@cache
+def _top_table(names: tuple[str, ...], least_baud: int, most_baud: int, options: tuple[Option, ...]) -> type[Top]:
+    instrument = Annotated[_one_of(names), BeforeValidator(str)]  # type: ignore[valid-type]
+    baud_rate = Annotated[int, _number("", least_baud, most_baud, whole=True)]
+    return _extended(Top, options, instrument=(instrument, None), baud_rate=(baud_rate, None))
+
+
+@cache
+def _iv_table(options: tuple[Option, ...]) -> type[IvTable]:
+    return _extended(IvTable, options)
+
+
+@cache
+def _cv_table(frequencies_Hz: tuple[float, float], options: tuple[Option, ...]) -> type[CvTable]:
+    frequency = Annotated[list[Annotated[float, _number("Hz", *frequencies_Hz)]], _ONE_OR_MORE]
+    return _extended(CvTable, options, frequency=(frequency, CvTable().frequency))
+
+
+def _extended(base: type[TableT], options: tuple[Option, ...], **fields: Any) -> type[TableT]:
+    fields |= {option.key: (_annotation(option), None) for option in options}
+    return create_model(base.__name__, __base__=base, **fields)
+
+
+def _annotation(option: Option) -> Any:
+    one: Any = _one_of(option.choices) if option.choices else option.type
+    if option.parse is not None:
+        one = Annotated[Any, BeforeValidator(lambda typed: parse_option(option, typed, "It"))]
+    elif option.type in (float, int):
+        one = Annotated[one, _number(option.unit, option.low, option.high, whole=option.type is int)]
+    return Annotated[list[one], _ONE_OR_MORE] if option.is_list else one
+
+
+def _one_of(choices: tuple[str, ...]) -> Any:
+    return Literal[choices]
+
+
 def read_table(kind: type[TableT], values: Mapping[str, Any], within: str, problems: Problems) -> TableT:
-    """The table of the sound keys. Each faulty one goes into `problems`."""
+    """The table of the good keys. Each faulty one goes into `problems`."""
     try:
         return kind.model_validate(values)
     except ValidationError as error:
@@ -134,10 +174,10 @@ def read_table(kind: type[TableT], values: Mapping[str, Any], within: str, probl
 def unknown_key(key: str, known: list[str]) -> str:
     """What to say of a key that is not among `known`."""
     homes = {
-        "at the top of the file, above the first table": Top.model_fields,
+        "at the top of the file, above the first table": top_table().model_fields,
         "in [sample] or [[device]]": DEVICE_OPTIONS,
-        "in [iv]": IvTable.model_fields,
-        "in [cv]": CvTable.model_fields,
+        "in [iv]": iv_table().model_fields,
+        "in [cv]": cv_table().model_fields,
     }
     home = next((place for place, keys in homes.items() if key in keys), None)
     close = difflib.get_close_matches(key.lower().replace("-", "_"), known, n=1, cutoff=0.9 if home else 0.6)

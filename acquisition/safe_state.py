@@ -5,10 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from schottkylab.acquisition.interrupts import Interrupts
-from schottkylab.acquisition.measurements import Driver
 from schottkylab.acquisition.pacing import Clock, Ramp
 from schottkylab.instruments import InstrumentError, LinkError
 from schottkylab.instruments.errors import InterlockError
+from schottkylab.instruments.protocols import Driver
 
 # A Ctrl-C this early in a descent belongs to the one that began it. A closing console leaves no longer.
 _GRACE_S = 2.0

@@ -1,23 +1,23 @@
-"""Reaches an instrument at its address, or a simulator with the device on its leads."""
+"""Chooses where to measure: an instrument at its address, or a simulator with the device on its leads."""
 
 import json
 import os
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from schottkylab.instruments import Keithley4200, Keithley6487
-from schottkylab.instruments.address import parse_address
-from schottkylab.instruments.claim import Claim
+from schottkylab.acquisition.station import Connection, Station
+from schottkylab.instruments.model import Model
+from schottkylab.instruments.models import MODELS, models_for
+from schottkylab.instruments.option import Kind
 from schottkylab.storage import Device, InputError
 
 if TYPE_CHECKING:
-    from schottkylab.sim import DiodeModel, Server
+    from schottkylab.sim import DiodeModel
 
 PathLike = str | os.PathLike[str]
-_DRIVERS: dict[str, type[Keithley6487 | Keithley4200]] = {"6487": Keithley6487, "4200": Keithley4200}
 _SHAPING_NUMBERS = ("area_cm2", "temperature_K", "richardson", "doping_cm3")
 
 
@@ -42,70 +42,65 @@ def simulated_as(diode: "DiodeModel | PathLike", device: Device) -> "DiodeModel"
         raise sim.DiodeError(f"The diode {diode.name!r} cannot be simulated as this device: {error}") from None
 
 
-@dataclass(frozen=True)
-class Connection:
-    """A driver, and the device on it. In a simulation: with what the diode adds, its truth, and the server."""
+@dataclass(frozen=True, kw_only=True)
+class SimulatedStation(Station):
+    """The model's simulator, with a diode on its leads. Each connection starts one of its own."""
 
-    driver: Keithley6487 | Keithley4200
-    device: Device
-    truth: Mapping[str, float] | None = None
-    server: "Server[Any] | None" = None
-
-
-@dataclass(frozen=True)
-class Station:
-    """Where to measure. `options` are those of the driver's constructor."""
-
-    model: str
-    address: str | None
-    simulate: "DiodeModel | PathLike | None"
-    options: Mapping[str, Any] = field(default_factory=dict)
+    diode: "DiodeModel | PathLike"
     real_time: bool = False
+    is_simulated: ClassVar[bool] = True
 
-    def __post_init__(self) -> None:
-        if self.model not in _DRIVERS:
-            raise InputError(f"The instrument is {self.model!r}; give {' or '.join(_DRIVERS)}.")
-        if (self.address is None) == (self.simulate is None):
-            raise InputError(
-                "Give either the instrument's VISA address (--address), or a diode to simulate "
-                "(--simulate ideal), and not both."
-            )
+    @property
+    def skips_waits(self) -> bool:
+        return not self.real_time
 
-    @contextmanager
-    def reserved(self, holder: str) -> Iterator[None]:
-        """Keeps other programs off the instrument between connections too, and tells them who has it."""
-        address = parse_address(self.address or "")
-        claim = address and Claim(address, holder)
-        try:
-            yield
-        finally:
-            if claim:
-                claim.release()
+    def require_device(self, device: Device) -> None:
+        simulated_as(self.diode, device)
 
     @contextmanager
-    def connect(self, device: Device, kind: Literal["iv", "cv"] = "iv", salt: str = "") -> Iterator[Connection]:
-        """`salt` gives a simulated device other noise."""
-        if self.simulate is None:
-            with closing(_DRIVERS[self.model](str(self.address), **self.options)) as driver:
-                yield Connection(driver, Device().overridden_by(device))
-            return
+    def connect(self, device: Device, kind: Kind = "iv", salt: str = "") -> Iterator[Connection]:
         from schottkylab import sim
 
-        diode = simulated_as(self.simulate, device)
+        diode = simulated_as(self.diode, device)
         # The diodes of a series must not share one noise, or its errors would cancel.
         identity = json.dumps(device.known(), default=float) if device.known() else ""
-        with ExitStack() as stack:
-            server = stack.enter_context(
-                sim.serve(
-                    self.model,
-                    diode,
-                    seed=zlib.crc32((identity + salt).encode()),
-                    real_time=self.real_time,
-                    lead_resistance_ohm=device.lead_resistance_ohm or 0.0,
-                )
-            )
+        with (
+            sim.serve(
+                self.model.name,
+                diode,
+                seed=zlib.crc32((identity + salt).encode()),
+                real_time=self.real_time,
+                lead_resistance_ohm=device.lead_resistance_ohm or 0.0,
+            ) as server,
             # The bench's back end and baud rate do not apply to this socket, and no other program knows it.
-            driver = _DRIVERS[self.model](server.address, visa_library="@py", exclusive=False)
-            stack.callback(driver.close)
+            closing(self.model.load_driver()(server.address, visa_library="@py", exclusive=False)) as driver,
+        ):
             device = Device(**diode.device_values()).overridden_by(device)
             yield Connection(driver, device, diode.truth(kind=kind), server)
+
+
+def station_for(
+    instrument: str | int | None,
+    address: str | None,
+    simulate: "DiodeModel | PathLike | None",
+    options: Mapping[str, Any] | None = None,
+    *,
+    kind: Kind = "iv",
+    real_time: bool = False,
+) -> Station:
+    """The instrument at `address`, or its simulator. With none named, the first model that measures `kind`."""
+    model = models_for(kind)[0] if instrument is None else find_model(instrument)
+    if (address is None) == (simulate is None):
+        raise InputError(
+            "Give either the instrument's VISA address (--address), or a diode to simulate "
+            "(--simulate ideal), and not both."
+        )
+    if simulate is None:
+        return Station(model, address, options or {})
+    return SimulatedStation(model, diode=simulate, real_time=real_time)
+
+
+def find_model(instrument: str | int) -> Model:
+    if (name := str(instrument)) not in MODELS:
+        raise InputError(f"The instrument is {name!r}; give {' or '.join(MODELS)}.")
+    return MODELS[name]

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from schottkylab.acquisition import CV, IV, OutputLiveError, Point, Run, Sweep, acquire
-from schottkylab.connection import PathLike, Station, simulated_as
+from schottkylab.acquisition.station import Station
+from schottkylab.connection import PathLike, simulated_as, station_for
 from schottkylab.instruments import InstrumentError
 from schottkylab.storage import Device, InputError
 
@@ -63,7 +64,7 @@ def measure_iv(
     on_note: Callable[[str], None] | None = None,
     **options: Any,
 ) -> MeasuredRun:
-    """Sweep a diode on the "6487" or the "4200", record it in `output`, and write its report beside it.
+    """Sweep a diode on the model named `instrument`, record it in `output`, and write its report beside it.
 
     Give a VISA `address`, or a diode to `simulate`: a preset's name, a TOML file or a diode from
     `schottkylab.sim`, which `device` shapes as in `simulated_as`. `connection` holds options of the driver's
@@ -80,13 +81,14 @@ def measure_iv(
         system_mode=system_mode,
         options=options,
     )
-    station = Station(str(instrument), address, simulate, connection or {})
+    station = station_for(instrument, address, simulate, connection)
     return _measure(station, [curve], Path(output), device, report, stop, on_point, on_note)
 
 
 def measure_cv(
     output: PathLike,
     *,
+    instrument: str | int | None = None,
     start_V: float,
     stop_V: float,
     step_V: float,
@@ -108,9 +110,10 @@ def measure_cv(
     on_note: Callable[[str], None] | None = None,
     **options: Any,
 ) -> MeasuredRun:
-    """Sweep a diode's capacitance on the 4200, with a curve for each frequency. Otherwise as `measure_iv`.
+    """Sweep a diode's capacitance, with a curve for each frequency. Otherwise as `measure_iv`.
 
-    `options` are those of `Keithley4200.cvu.configure`, such as `ac_voltage_V`.
+    `instrument` is by default the first that can. `options` are those of its meter's `configure`, such as
+    `ac_voltage_V`.
     """
     pace = {"delay_s": delay_s, "hold_s": hold_s, "settle_s": settle_s, "settle_tolerance": settle_tolerance}
     sweep = Sweep.linear(start_V, stop_V, step_V, ramp_V_per_s=ramp_V_per_s, max_voltage_V=max_voltage_V, **pace)
@@ -120,7 +123,7 @@ def measure_cv(
     curves = [CV(sweep, frequency_Hz=hertz, options=options) for hertz in frequencies_Hz]
     if len(curves) > 1:
         curves = [replace(c, name=f"cv {str(c.frequency_Hz).removesuffix('.0')} Hz") for c in curves]
-    station = Station("4200", address, simulate, connection or {})
+    station = station_for(instrument, address, simulate, connection, kind="cv")
     return _measure(station, curves, Path(output), device, report, stop, on_point, on_note)
 
 

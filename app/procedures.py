@@ -4,17 +4,46 @@ import logging
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from pymeasure.experiment import BooleanParameter, FloatParameter, ListParameter, Parameter, Procedure
 
 from schottkylab.acquisition import Point
+from schottkylab.acquisition.options import driver_arguments
+from schottkylab.connection import find_model
+from schottkylab.instruments.models import all_options, models_for
+from schottkylab.instruments.option import Kind
 from schottkylab.measure import MeasuredRun, free_path, measure_cv, measure_iv
 from schottkylab.storage import parse_device
+from schottkylab.storage.device_values import DEVICE_VALUES
 
 __all__ = ["CVProcedure", "IVProcedure"]
 
 log = logging.getLogger(__name__)
+
+
+_DEVICE_PARAMETERS = {name: value for name, value in DEVICE_VALUES.items() if value.field != "name"}
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def _with_declared_parameters(kind: Kind) -> Callable[[_Class], _Class]:
+    """Add the choice of instrument, each device value, and each option that the class does not spell out itself."""
+
+    def add(procedure: _Class) -> _Class:
+        names = [model.name for model in models_for(kind)]
+        parameters = {"instrument": ListParameter("Instrument", choices=names, default=names[0])}
+        parameters |= {name: Parameter(value.label, default="") for name, value in _DEVICE_PARAMETERS.items()}
+        for key, option in all_options(kind).items():
+            is_switch = option.type is bool
+            parameters[key] = (
+                BooleanParameter(option.label, default=False) if is_switch else Parameter(option.label, default="")
+            )
+        for name in parameters.keys() - vars(procedure).keys():
+            setattr(procedure, name, parameters[name])
+        return procedure
+
+    return add
 
 
 class _Abort(threading.Event):
@@ -37,6 +66,9 @@ class _SweepProcedure(Procedure):
     run_file = Parameter("Run file", default="run.h5")
     report = BooleanParameter("Write the report", default=True)
 
+    device_name = Parameter("Device", default="")
+
+    # PyMeasure finds a parameter in a saved file by its name, so the released names stay.
     there_and_back = BooleanParameter("There and back", default=False)
     delay = FloatParameter("Delay", units="s", minimum=0, default=0)
     hold = FloatParameter("Hold", units="s", minimum=0, default=0)
@@ -44,19 +76,25 @@ class _SweepProcedure(Procedure):
     ramp_rate = FloatParameter("Ramp rate, 0 for none", units="V/s", minimum=0, default=0)
     max_voltage = FloatParameter("Maximum voltage, 0 for none", units="V", minimum=0, default=0)
 
-    device_name = Parameter("Device", default="")
-    area = Parameter("Area", default="")
-    diameter = Parameter("Diameter", default="")
-    temperature = Parameter("Temperature", default="")
-    material = Parameter("Material", default="")
-    lead_resistance = Parameter("Lead resistance", default="")
-
     run: MeasuredRun | None = None
+    _KIND: ClassVar[Kind]
+
+    def _options(self) -> dict[str, Any]:
+        """The chosen model's. Another model's count only if they were changed, so that the driver refuses them."""
+        model, parameters = find_model(self.instrument), self.parameter_objects()
+        own, options = model.options_for(self._KIND), all_options(self._KIND, model)
+        typed = {}
+        for key, option in options.items():
+            value = getattr(self, key)
+            if value != "" and (key in own or value != parameters[key].default):
+                typed[key] = [part.strip() for part in value.split(",")] if option.is_list else value
+        return driver_arguments(options.values(), typed, lambda key: parameters[key].name)
 
     def _sweep(self, measure: Callable[..., MeasuredRun], **values: Any) -> None:
-        typed = {key: getattr(self, key) for key in ("area", "diameter", "temperature", "material", "lead_resistance")}
+        typed = {key: getattr(self, key) for key in _DEVICE_PARAMETERS}
         self.run = measure(
             free_path(Path(self.run_file)),
+            instrument=self.instrument,
             address=self.address or None,
             simulate=self.simulate or None,
             connection={"visa_library": self.visa_library},
@@ -75,6 +113,7 @@ class _SweepProcedure(Procedure):
             on_point=self._emit_point,
             on_note=log.warning,
             **values,
+            **self._options(),
         )
         log.info("The run is in %s. %s", self.run.path, self.run.message)
 
@@ -93,10 +132,12 @@ class _SweepProcedure(Procedure):
         self.emit("progress", 100 * (point.index + 1) / point.total)
 
 
+@_with_declared_parameters("iv")
 class IVProcedure(_SweepProcedure):
-    """An I-V sweep on the 6487 or the 4200. Give `address` or `simulate`."""
+    """An I-V sweep. Give `address` or `simulate`."""
 
-    instrument = ListParameter("Instrument", choices=["6487", "4200"], default="6487")
+    _KIND = "iv"
+
     start = FloatParameter("Start", units="V", default=-1)
     stop = FloatParameter("Stop", units="V", default=1)
     step = FloatParameter("Step", units="V", default=0.01)
@@ -107,17 +148,14 @@ class IVProcedure(_SweepProcedure):
     DATA_COLUMNS: ClassVar = ["Voltage (V)", "Current (A)", "Time (s)", "flags"]
 
     def execute(self) -> None:
-        self._sweep(
-            measure_iv,
-            instrument=self.instrument,
-            compliance_A=self.compliance,
-            stop_at_compliance=self.stop_at_compliance,
-            nplc=self.nplc,
-        )
+        self._sweep(measure_iv, compliance_A=self.compliance, stop_at_compliance=self.stop_at_compliance)
 
 
+@_with_declared_parameters("cv")
 class CVProcedure(_SweepProcedure):
-    """A C-V sweep on the 4200. Give `address` or `simulate`."""
+    """A C-V sweep. Give `address` or `simulate`."""
+
+    _KIND = "cv"
 
     start = FloatParameter("Start", units="V", default=-3)
     stop = FloatParameter("Stop", units="V", default=0)
@@ -135,4 +173,4 @@ class CVProcedure(_SweepProcedure):
     ]
 
     def execute(self) -> None:
-        self._sweep(measure_cv, frequency_Hz=self.frequency, ac_voltage_V=self.ac_voltage)
+        self._sweep(measure_cv, frequency_Hz=self.frequency)

@@ -1,13 +1,12 @@
-"""The CVU's cabling, and this computer's record of the compensation that was acquired with it.
+"""This computer's record of the compensation that was acquired on a capacitance meter, and with which cabling.
 
-KXCI applies a correction whether or not it has data for it, and cannot be asked for them.
+A meter may apply a correction whether or not it has data for it, and cannot always be asked for them.
 """
 
 import json
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -16,63 +15,8 @@ from platformdirs import user_state_path
 
 from schottkylab.instruments.address import Address
 from schottkylab.instruments.claim import STATE_VARIABLE, file_stem
-from schottkylab.instruments.errors import SettingError
-from schottkylab.instruments.reading import Setup, one_of
-from schottkylab.instruments.routing import Channels, cviv_channels
-
-CORRECTIONS = ("open", "short", "load")
-_LENGTHS_M = (0, 1.5, 3)
-# KXCI gives these a "length" that is none.
-NAMED_CABLES = {"custom": 4, "cviv-2w": 5, "cviv-4w-black": 6, "cviv-4w-blue": 7}
-
-
-@dataclass(frozen=True)
-class Cabling:
-    """All that compensation depends on. `cable` is a length in m, or one of NAMED_CABLES."""
-
-    cable: float | str
-    ac_terminal: str
-    four_wire: bool
-    cviv: Channels | None
-    notes: tuple[str, ...] = field(default=(), compare=False)
-
-    @classmethod
-    def of(
-        cls,
-        cable_length_m: float | str | None = None,
-        *,
-        ac_terminal: str = "high",
-        four_wire: bool = False,
-        cviv: Sequence[int] | None = None,
-    ) -> "Cabling":
-        """Checked. The cable is by default 1.5 m, or cviv-2w with a CVIV. A named one may be given by KXCI's code.
-
-        `ac_terminal` carries the AC source, and the other terminal the ammeter. `four_wire` is for RPMs, and
-        `cviv` gives the CVIV's channels of the anode and the cathode.
-        """
-        channels = cviv_channels(cviv)
-        cable = ("cviv-2w" if channels else 1.5) if cable_length_m is None else cable_length_m
-        name = next((name for name, code in NAMED_CABLES.items() if code == cable), None)
-        notes = (f"Cable length {cable:g} is KXCI's code for {name}, not a length in metres.",) if name else ()
-        cable = one_of("cable length in m", name or cable, (*_LENGTHS_M, *NAMED_CABLES))
-        one_of("AC terminal", ac_terminal, ("high", "low"))
-        if one_of("four-wire switch", four_wire, (True, False)) and cable == "cviv-2w":
-            raise SettingError("Four wires on a CVIV need their cable: give cviv-4w-black or cviv-4w-blue.")
-        return cls(cable, ac_terminal, bool(four_wire) or str(cable).startswith("cviv-4w"), channels, notes)
-
-    @property
-    def code(self) -> float:
-        return NAMED_CABLES[self.cable] if isinstance(self.cable, str) else self.cable
-
-    def describe(self) -> str:
-        cable = self.cable if isinstance(self.cable, str) else f"{self.cable:g} m"
-        parts = [f"cable {cable}", f"AC source {self.ac_terminal}", "4-wire" * self.four_wire]
-        return ", ".join(filter(None, [*parts, self.cviv and f"CVIV {self.cviv[0]},{self.cviv[1]}"]))
-
-
-def check_corrections(asked: Collection[str]) -> None:
-    for correction in asked:
-        one_of("correction", correction, (*CORRECTIONS, "none") if len(asked) == 1 else CORRECTIONS)
+from schottkylab.instruments.corrections import CORRECTIONS, check_corrections
+from schottkylab.instruments.reading import Setup
 
 
 class Records:
@@ -82,11 +26,11 @@ class Records:
         folder = os.environ.get(STATE_VARIABLE) or user_state_path("schottkylab", appauthor=False)
         self.path = address and Path(folder, "compensation", f"{file_stem(address)}.json")
 
-    def choose(self, asked: Collection[str] | None, cabling: Cabling) -> tuple[list[str], Setup]:
+    def choose(self, asked: Collection[str] | None, cabling: str) -> tuple[list[str], Setup]:
         """The corrections to apply, and what the run file and the user are to be told of them."""
         check_corrections(asked or ())
         records = self._load()
-        fitting = {kind: record for kind, record in records.items() if record["cabling"] == cabling.describe()}
+        fitting = {kind: record for kind, record in records.items() if record["cabling"] == cabling}
         applied = [kind for kind in CORRECTIONS if kind in (fitting if asked is None else asked)]
         names = [kind if kind in fitting else f"{kind} (unconfirmed)" for kind in applied]
         settings: dict[str, Any] = {"corrections": ", ".join(names) or "none"}
@@ -106,8 +50,8 @@ class Records:
             )
         return applied, Setup(settings, tuple(notes))
 
-    def keep(self, kind: str, cabling: Cabling, found: dict[str, float]) -> None:
-        record = {"time": f"{datetime.now():%Y-%m-%d %H:%M}", "cabling": cabling.describe(), **found}
+    def keep(self, kind: str, cabling: str, found: dict[str, float]) -> None:
+        record = {"time": f"{datetime.now():%Y-%m-%d %H:%M}", "cabling": cabling, **found}
         self._save(self._load() | {kind: record})
 
     def forget(self, kind: str) -> None:

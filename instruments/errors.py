@@ -1,11 +1,19 @@
 """What can go wrong with an instrument."""
 
 
-class SettingError(ValueError):
+class _Remediable(Exception):
+    """`settings` are the keys of those that would help, which each front end names in its own way."""
+
+    def __init__(self, *message: object, settings: tuple[str, ...] = ()) -> None:
+        super().__init__(*message)
+        self.settings = settings
+
+
+class SettingError(_Remediable, ValueError):
     """A setting is outside what the instrument can do. It was refused, not clipped."""
 
 
-class InstrumentError(RuntimeError):
+class InstrumentError(_Remediable, RuntimeError):
     """The instrument refused a command, or answered in a way that cannot be trusted."""
 
 

@@ -1,4 +1,4 @@
-"""The connection under both drivers: opening it, keeping replies in step, and the safe state."""
+"""The connection under every driver: opening it, keeping replies in step, and the safe state."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -55,6 +55,7 @@ class LinkedInstrument(Instrument):
     Until it is closed, a driver keeps other programs on this computer off its address, unless not `exclusive`.
     """
 
+    MODEL: ClassVar[str]
     # PyVISA's options for each kind of interface.
     FRAMING: ClassVar[dict[str, dict[str, Any]]]
     CONNECTION_HINT: ClassVar[str]

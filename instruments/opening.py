@@ -39,11 +39,13 @@ def open_adapter(address: Address, chosen: str, options: dict[str, Any], *, name
     # The first library that is there knows best what is wrong.
     library = next((each for each in failures if _loads(each)), next(iter(failures)))
     failure, remedy = failures[library], _remedy(address, library, is_chosen=bool(chosen))
+    settings = ("visa_library",) * (not _loads(library))
     if isinstance(failure, ConnectionRefusedError):
-        raise CannotOpenError(f"Nothing listens at {address.text}. {remedy or hint}") from failure
+        raise CannotOpenError(f"Nothing listens at {address.text}. {remedy or hint}", settings=settings) from failure
     needs_a_library = address.resource.upper().startswith("GPIB") and library == _PURE_PYTHON and not chosen
     reason = "no VISA library is installed" if needs_a_library and isinstance(failure, ValueError) else _reason(failure)
-    raise CannotOpenError(f"Cannot open the {name} at {address.text}: {reason}. {remedy or hint}") from failure
+    message = f"Cannot open the {name} at {address.text}: {reason}. {remedy or hint}"
+    raise CannotOpenError(message, settings=settings) from failure
 
 
 def _open(address: Address, library: Any, options: dict[str, Any]) -> Adapter:
@@ -83,7 +85,7 @@ def _loads(library: str) -> bool:
 
 def _remedy(address: Address, library: str, *, is_chosen: bool) -> str:
     if not _loads(library):
-        return f"The VISA back end {library!r} does not load. Leave --visa-library out, and PYVISA_LIBRARY unset."
+        return f"The VISA back end {library!r} does not load. Name no VISA library, and leave PYVISA_LIBRARY unset."
     if address.resource.upper().startswith("GPIB") and library == _PURE_PYTHON:
         return f"{'Leave the choice of library out. ' * is_chosen}{_INSTALL} A Prologix is PRLGX-ASRL::COM3::INTFC."
     if address.kind == "serial":

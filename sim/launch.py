@@ -13,6 +13,7 @@ from schottkylab.sim.k6487.instrument import Simulated6487
 from schottkylab.sim.k6487.options import Options6487
 from schottkylab.sim.server import Server
 
+# By the name in the model's declaration: its simulator, and that one's options.
 _MODELS: dict[str, tuple[type, type]] = {
     "6487": (Simulated6487, Options6487),
     "4200": (Simulated4200, Options4200),
@@ -28,15 +29,15 @@ def serve(
     real_time: bool = False,
     reversed_leads: bool = False,
     lead_resistance_ohm: float = 0.0,
-    options: Options6487 | Options4200 | None = None,
+    options: object = None,
 ) -> Server[Any]:
-    """Start a simulated `"6487"` or `"4200"` on loopback, and return its running server.
+    """Start the simulator of a model, such as `"6487"`, on loopback, and return its running server.
 
     `diode` is a diode, a preset's name or a TOML file. Port 0 takes any free one. The same `seed` and the
     same commands give the same readings. With `real_time`, measurements take as long as on the bench;
     without, they are answered at once. `reversed_leads` puts the cathode on the high terminal, and
     `lead_resistance_ohm` is that of both leads and probes together.
-    `options` is the instrument's own `Options6487` or `Options4200`.
+    `options` is the instrument's own, such as `Options6487`.
     """
     if str(instrument) not in _MODELS:
         raise ValueError(f"There is no simulator of {instrument!r}. Choose {' or '.join(_MODELS)}.")

@@ -8,6 +8,7 @@ import typer
 from schottkylab.cli import analyzing, checking, compensating, exporting, measuring, pinch_off, running, window
 from schottkylab.cli.errors import ErrorReportingGroup
 from schottkylab.cli.streams import protect_streams
+from schottkylab.instruments.models import MODELS
 from schottkylab.storage.version import __version__
 
 __all__ = ["app", "main"]
@@ -28,16 +29,16 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@app.callback(
+    help=f"Sweep Schottky diodes on a {' or '.join(model.title for model in MODELS.values())}, and extract their "
+    "parameters.\n\nStart with `schottkylab demo`, which needs no instrument."
+)
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Sweep Schottky diodes on a Keithley 6487 or 4200-SCS, and extract their parameters.
-
-    Start with `schottkylab demo`, which needs no instrument.
-    """
+    """Gives the program the options that stand before a command."""
 
 
 for _commands in (measuring, window, running, checking, compensating, analyzing, exporting, pinch_off):

@@ -4,28 +4,26 @@ import re
 import shutil
 import sys
 import textwrap
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from schottkylab.cli.bench_options import (
     Address,
-    AnodeSmu,
-    BaudRate,
-    CathodeSmu,
-    Cviv,
     Simulate,
-    Timeout,
-    VisaLibrary,
-    connection_options,
-    wiring_options,
+    names_of,
+    option,
+    with_connection_options,
+    with_instrument_options,
 )
-from schottkylab.cli.errors import FAILED
+from schottkylab.cli.errors import FAILED, options_of
 from schottkylab.cli.streams import printable, say
 from schottkylab.cli.transcribing import with_transcript
+from schottkylab.instruments.models import MODELS, models_for
+from schottkylab.instruments.trials import CheckResult
 
-if TYPE_CHECKING:
-    from schottkylab.check import Finding
+_MODELS = list(MODELS.values())
+_WHICH_MODEL = f"Default: find out; with --simulate, the {models_for('iv')[0].name}."
 
 
 def register(app: typer.Typer) -> None:
@@ -33,22 +31,18 @@ def register(app: typer.Typer) -> None:
 
 
 @with_transcript
+@with_connection_options(_MODELS)
+@with_instrument_options("iv", only_wiring=True)
 def check(
     *,
     address: Address = None,
     simulate: Simulate = None,
-    instrument: Annotated[
-        str | None, typer.Option(metavar="6487|4200", help="Default: find out; with --simulate, the 6487.")
-    ] = None,
+    instrument: Annotated[str | None, option(names_of(_MODELS), _WHICH_MODEL)] = None,
     resistor: Annotated[
         str | None, typer.Option(metavar="OHMS", help="A resistor on the leads, such as 10kohm. It gets 0.1 V.")
     ] = None,
-    baud_rate: BaudRate = None,
-    anode_smu: AnodeSmu = None,
-    cathode_smu: CathodeSmu = None,
-    cviv: Cviv = None,
-    visa_library: VisaLibrary = None,
-    timeout: Timeout = None,
+    options: dict[str, Any],
+    connection: dict[str, Any],
 ) -> None:
     """Identify the instrument, try its commands at 0 V, and explain what fails.
 
@@ -64,8 +58,8 @@ def check(
         instrument=instrument,
         simulate=simulate,
         resistor_ohm=None if resistor is None else parse_quantity(resistor, "ohm", name="--resistor"),
-        **wiring_options(anode_smu, cathode_smu, cviv),
-        connection=connection_options(address, visa_library, baud_rate, timeout),
+        connection=connection,
+        **options,
         on_finding=_print,
     )
     if result.instrument is not None:
@@ -79,9 +73,11 @@ def check(
         say("To verify the leads too, connect a resistor and give its value, as in --resistor 10kohm.")
 
 
-def _print(finding: "Finding") -> None:
-    status = finding.status.upper() if finding.status == "failed" else finding.status
-    text = printable(f"{status:8}{finding.name}{': ' * bool(finding.detail)}{finding.detail}", sys.stdout)
+def _print(result: CheckResult) -> None:
+    status = result.status.upper() if result.status == "failed" else result.status
+    text = printable(
+        f"{status:8}{result.name}{': ' * bool(result.detail)}{result.detail}{options_of(result)}", sys.stdout
+    )
     width = max(60, shutil.get_terminal_size((120, 24)).columns - 1)
     lines = textwrap.fill(text, width, subsequent_indent=" " * 8, break_on_hyphens=False, break_long_words=False)
     print(lines, flush=True)

@@ -1,25 +1,21 @@
 """`schottkylab compensate`."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from schottkylab.cli.bench_options import (
-    AcTerminal,
     Address,
-    CableLength,
-    Cviv,
-    FourWire,
-    Timeout,
-    VisaLibrary,
-    cabling_options,
-    connection_options,
+    CvInstrument,
     option,
+    with_connection_options,
+    with_instrument_options,
 )
 from schottkylab.cli.errors import FAILED
 from schottkylab.cli.streams import say
 from schottkylab.cli.transcribing import with_transcript
+from schottkylab.instruments.models import models_for
 
 _WHAT_TO_DO = {
     "open": "Lift both probes just clear of the sample, and leave the cables as they are for measuring.",
@@ -32,19 +28,18 @@ def register(app: typer.Typer) -> None:
 
 
 @with_transcript
+@with_connection_options(models_for("cv"))
+@with_instrument_options("cv", only_wiring=True)
 def compensate(
     *,
+    instrument: CvInstrument = None,
     address: Address = None,
     simulate: Annotated[str | None, option("DIODE", "A dry run on a preset, such as open. It asks nothing.")] = None,
     correction: Annotated[list[str] | None, option("open|short", "Acquire only this one. Default: both.")] = None,
-    cable_length: CableLength = None,
-    ac_terminal: AcTerminal = None,
-    four_wire: FourWire = False,
-    cviv: Cviv = None,
-    visa_library: VisaLibrary = None,
-    timeout: Timeout = None,
+    options: dict[str, Any],
+    connection: dict[str, Any],
 ) -> None:
-    """Acquire the 4200's open and short compensation for C-V, with a prompt before each.
+    """Acquire the open and short compensation for C-V, with a prompt before each.
 
     Later C-V sweeps from this computer apply it, if they give the same cabling.
     """
@@ -52,12 +47,13 @@ def compensate(
 
     acquired = acquire(
         list(dict.fromkeys(correction or _WHAT_TO_DO)),
+        instrument=instrument,
         address=address,
         simulate=simulate,
-        connection=connection_options(address, visa_library, None, timeout),
+        connection=connection,
         is_ready=_ask if simulate is None else lambda _: True,
         on_result=print,
-        **cabling_options(cable_length, ac_terminal, four_wire, cviv),
+        **options,
     )
     if not acquired:
         say("Nothing was acquired.")

@@ -6,6 +6,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
+from schottkylab.cli.options import flag
 from schottkylab.cli.streams import say
 
 FAILED = 1
@@ -34,8 +35,15 @@ class ErrorReportingGroup(TyperGroup):
             status = _exit_status(error)
             if status is None:
                 raise
-            say(_message(error), *getattr(error, "__notes__", ()))
+            notes = (note + options_of(note) for note in getattr(error, "__notes__", ()))
+            say(_message(error) + options_of(error), *notes)
             raise typer.Exit(status) from None
+
+
+def options_of(subject: object) -> str:
+    """The sentence that names the options for the `settings` of an error, a note or a result, if it has any."""
+    settings = getattr(subject, "settings", ())
+    return f" Option{'s' * (len(settings) > 1)}: {', '.join(map(flag, settings))}." if settings else ""
 
 
 def _exit_status(error: BaseException) -> int | None:

@@ -9,34 +9,32 @@ import typer
 
 from schottkylab.cli.bench_options import (
     DIODE_HELP,
-    AcTerminal,
     Address,
-    AnodeSmu,
-    BaudRate,
-    CableLength,
-    CathodeSmu,
-    Cviv,
-    FourWire,
+    CvInstrument,
+    IvInstrument,
     Simulate,
-    Timeout,
-    VisaLibrary,
-    cabling_options,
-    connection_options,
-    given,
+    names_of,
     option,
-    wiring_options,
+    with_connection_options,
+    with_instrument_options,
 )
 from schottkylab.cli.errors import FAILED
 from schottkylab.cli.options import with_device_options
 from schottkylab.cli.streams import say
 from schottkylab.cli.sweep_bar import SweepBar
 from schottkylab.cli.transcribing import with_transcript
+from schottkylab.instruments.models import MODELS, models_for
+from schottkylab.instruments.option import Kind
 
 if TYPE_CHECKING:
     from schottkylab.measure import MeasuredRun
     from schottkylab.storage import Device
 
 _DEMO_DIODE = "soylu"
+_DEMO_SWEEPS: dict[Kind, tuple[str, dict[str, float]]] = {
+    "iv": ("I-V", {"start_V": -1.0, "stop_V": 1.0, "step_V": 0.01}),
+    "cv": ("C-V", {"start_V": -3.0, "stop_V": 0.0, "step_V": 0.05}),
+}
 
 
 Output = Annotated[Path, option("RUN.h5", "The new run file. Its report goes beside it.", "--output", "-o")]
@@ -45,12 +43,13 @@ Stop = Annotated[str, option("V", "The last voltage. The sweep never passes it."
 Step = Annotated[str, option("V", "The size of a step, such as 10mV.")]
 Delay = Annotated[str, option("S", "The wait at each voltage before reading.")]
 Hold = Annotated[str, option("S", "A further wait at the first voltage.")]
-ThereAndBack = Annotated[bool, typer.Option("--there-and-back", help="Then sweep back to the first voltage.")]
+DualSweep = Annotated[
+    bool, typer.Option("--dual-sweep", "--there-and-back", help="Then sweep back to the first voltage.")
+]
 Settle = Annotated[str, option("S", "Read on, for up to this long, until two readings agree.")]
 SettleTolerance = Annotated[str, option("PERCENT", "How well they must agree.")]
 RampRate = Annotated[str | None, option("V/S", "Move the voltage no faster than this, such as 1V/s.")]
 MaxVoltage = Annotated[str | None, option("V", "Refuse a sweep that goes beyond this, in either direction.")]
-Instrument = Annotated[str, option("6487|4200", "Which Keithley to use.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -59,10 +58,12 @@ def register(app: typer.Typer) -> None:
 
 
 @with_transcript
+@with_connection_options(models_for("iv"))
+@with_instrument_options("iv")
 @with_device_options
 def iv(
     *,
-    instrument: Instrument,
+    instrument: IvInstrument,
     address: Address = None,
     simulate: Simulate = None,
     start: Start,
@@ -74,48 +75,20 @@ def iv(
     ] = False,
     delay: Delay = "0",
     hold: Hold = "0",
-    there_and_back: ThereAndBack = False,
+    dual_sweep: DualSweep = False,
     settle: Settle = "0",
     settle_tolerance: SettleTolerance = "1%",
     ramp_rate: RampRate = None,
     max_voltage: MaxVoltage = None,
     output: Output,
     device: "Device",
-    nplc: Annotated[float | None, option("N", "Integration time in mains cycles. Default: 1.")] = None,
-    current_range: Annotated[str | None, option("A", "6487: a fixed range instead of autoranging.")] = None,
-    highest_range: Annotated[
-        str | None, option("A", "6487: the upper limit of autoranging. 200uA avoids its strongest pulse.")
-    ] = None,
-    average: Annotated[int | None, option("N", "6487: readings averaged for each point.")] = None,
-    damping: Annotated[bool, typer.Option("--damping", help="6487: use the analog filter.")] = False,
-    interlock: Annotated[bool, typer.Option("--interlock", help="6487: obey it below 10 V too.")] = False,
-    baud_rate: BaudRate = None,
-    lowest_range: Annotated[str | None, option("A", "4200: the floor of autoranging.")] = None,
-    anode_smu: AnodeSmu = None,
-    cathode_smu: CathodeSmu = None,
-    cviv: Cviv = None,
-    system_mode: Annotated[bool, typer.Option("--system-mode", help="4200: it times the sweep.")] = False,
-    visa_library: VisaLibrary = None,
-    timeout: Timeout = None,
+    options: dict[str, Any],
+    connection: dict[str, Any],
 ) -> None:
     """Sweep a diode's current against voltage, record it, and report its parameters."""
     from schottkylab.measure import measure_iv
     from schottkylab.storage.units import parse_quantity
 
-    def amperes(text: str | None, name: str) -> float | None:
-        return None if text is None else parse_quantity(text, "A", name=name)
-
-    options = given(
-        compliance_A=amperes(compliance, "--compliance"),
-        nplc=nplc,
-        current_range_A=amperes(current_range, "--current-range"),
-        highest_range_A=amperes(highest_range, "--highest-range"),
-        average=average,
-        damping=damping or None,
-        interlock=interlock or None,
-        lowest_range_A=amperes(lowest_range, "--lowest-range"),
-        **wiring_options(anode_smu, cathode_smu, cviv),
-    )
     run = _run(
         measure_iv,
         output,
@@ -123,10 +96,10 @@ def iv(
         address=address,
         simulate=simulate,
         device=device,
+        compliance_A=parse_quantity(compliance, "A", name="--compliance"),
         stop_at_compliance=stop_at_compliance,
-        system_mode=system_mode,
-        connection=connection_options(address, visa_library, baud_rate, timeout),
-        there_and_back=there_and_back,
+        connection=connection,
+        there_and_back=dual_sweep,
         **_sweep(start, stop, step, delay, hold, settle),
         **_care(settle_tolerance, ramp_rate, max_voltage),
         **options,
@@ -135,9 +108,12 @@ def iv(
 
 
 @with_transcript
+@with_connection_options(models_for("cv"))
+@with_instrument_options("cv")
 @with_device_options
 def cv(
     *,
+    instrument: CvInstrument = None,
     address: Address = None,
     simulate: Simulate = None,
     start: Start,
@@ -146,43 +122,31 @@ def cv(
     frequency: Annotated[list[str] | None, option("HZ", "Repeat for more curves. Default: 1MHz.")] = None,
     delay: Delay = "0",
     hold: Hold = "0",
-    there_and_back: ThereAndBack = False,
+    dual_sweep: DualSweep = False,
     settle: Settle = "0",
     settle_tolerance: SettleTolerance = "1%",
     ramp_rate: RampRate = None,
     max_voltage: MaxVoltage = None,
     output: Output,
     device: "Device",
-    ac_voltage: Annotated[str, option("V", "The test signal, rms.")] = "30mV",
-    speed: Annotated[str, option("fast|normal|quiet", "Slower is less noisy.")] = "normal",
-    cable_length: CableLength = None,
-    ac_terminal: AcTerminal = None,
-    four_wire: FourWire = False,
-    cviv: Cviv = None,
-    correction: Annotated[
-        list[str] | None,
-        option("open|short|load|none", "Compensation to apply. Default: that of `compensate`."),
-    ] = None,
-    visa_library: VisaLibrary = None,
-    timeout: Timeout = None,
+    options: dict[str, Any],
+    connection: dict[str, Any],
 ) -> None:
-    """Sweep a diode's capacitance against voltage on the 4200, record it, and report its parameters."""
+    """Sweep a diode's capacitance against voltage, record it, and report its parameters."""
     from schottkylab.measure import measure_cv
     from schottkylab.storage.units import parse_quantity
 
     run = _run(
         measure_cv,
         output,
+        instrument=instrument,
         address=address,
         simulate=simulate,
         device=device,
         frequency_Hz=[parse_quantity(text, "Hz", name="--frequency") for text in frequency or ["1e6"]],
-        ac_voltage_V=parse_quantity(ac_voltage, "V", name="--ac-voltage"),
-        speed=speed,
-        corrections=correction or None,
-        **cabling_options(cable_length, ac_terminal, four_wire, cviv),
-        connection=connection_options(address, visa_library, None, timeout),
-        there_and_back=there_and_back,
+        **options,
+        connection=connection,
+        there_and_back=dual_sweep,
         **_sweep(start, stop, step, delay, hold, settle),
         **_care(settle_tolerance, ramp_rate, max_voltage),
     )
@@ -190,18 +154,16 @@ def cv(
 
 
 @with_transcript
+@with_connection_options(models_for("iv"))
+@with_instrument_options("iv", only_wiring=True)
 def leads(
     *,
-    instrument: Instrument,
+    instrument: IvInstrument,
     address: Address = None,
     simulate: Annotated[str | None, option("DIODE", "Use no instrument, but simulate the preset short.")] = None,
     output: Annotated[Path | None, option("RUN.h5", "Also keep the sweep, in a new file.", "--output", "-o")] = None,
-    baud_rate: BaudRate = None,
-    anode_smu: AnodeSmu = None,
-    cathode_smu: CathodeSmu = None,
-    cviv: Cviv = None,
-    visa_library: VisaLibrary = None,
-    timeout: Timeout = None,
+    options: dict[str, Any],
+    connection: dict[str, Any],
 ) -> None:
     """Measure the resistance of the leads and the instrument, with both probes on one piece of metal."""
     from schottkylab.lead_resistance import measure_lead_resistance
@@ -211,8 +173,8 @@ def leads(
         instrument=instrument,
         address=address,
         simulate=simulate,
-        connection=connection_options(address, visa_library, baud_rate, timeout),
-        **wiring_options(anode_smu, cathode_smu, cviv),
+        connection=connection,
+        **options,
     )
     print(f"Lead resistance: {found.resistance_ohm:.4g} ± {found.stderr_ohm:.1g} Ω")
     typed = f"{found.resistance_ohm:.4g}ohm"
@@ -222,7 +184,9 @@ def leads(
 
 
 def simulate(
-    instrument: Annotated[str, typer.Argument(metavar="6487|4200", help="Which Keithley to simulate.")],
+    instrument: Annotated[
+        str, typer.Argument(metavar=names_of(list(MODELS.values())), help="Which instrument to simulate.")
+    ],
     diode: Annotated[str, option("DIODE", f"What is connected: {DIODE_HELP}.", "--diode")] = "ideal",
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 0,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the noise.")] = 0,
@@ -230,13 +194,12 @@ def simulate(
 ) -> None:
     """Serve a simulated instrument to any program on this computer. Prints its VISA address first."""
     from schottkylab import sim
-    from schottkylab.storage import InputError
+    from schottkylab.connection import find_model
 
-    if instrument not in ("6487", "4200"):
-        raise InputError(f"The instrument is {instrument!r}; give 6487 or 4200.")
-    with sim.serve(instrument, sim.load_diode(diode), port=port, seed=seed, real_time=real_time) as server:
+    model = find_model(instrument)
+    with sim.serve(model.name, sim.load_diode(diode), port=port, seed=seed, real_time=real_time) as server:
         print(server.address, flush=True)
-        say(f"Simulating a Keithley {instrument} with the diode {diode}. Press Ctrl-C to end.")
+        say(f"Simulating a {model.title} with the diode {diode}. Press Ctrl-C to end.")
         while True:
             time.sleep(0.2)
 
@@ -246,20 +209,17 @@ def demo(
         "schottkylab-demo"
     ),
 ) -> None:
-    """Measure a simulated diode on both instruments, and write the reports. Needs no hardware."""
+    """Measure a simulated diode on each instrument, and write the reports. Needs no hardware."""
     from schottkylab.measure import free_path, measure_cv, measure_iv
 
-    forward = {"start_V": -1.0, "stop_V": 1.0, "step_V": 0.01}
-    steps: list[tuple[str, str, Callable[..., MeasuredRun], dict[str, Any]]] = [
-        ("I-V on a simulated 6487", "iv-6487", measure_iv, {"instrument": "6487", **forward}),
-        ("I-V on a simulated 4200", "iv-4200", measure_iv, {"instrument": "4200", **forward}),
-        ("C-V on a simulated 4200", "cv-4200", measure_cv, {"start_V": -3.0, "stop_V": 0.0, "step_V": 0.05}),
-    ]
     runs = []
-    for title, name, measure, values in steps:
-        say(title)
-        runs.append(_run(measure, free_path(output / f"{name}.h5"), simulate=_DEMO_DIODE, **values))
-        say("")
+    for kind, (title, sweep) in _DEMO_SWEEPS.items():
+        measure = measure_iv if kind == "iv" else measure_cv
+        for model in models_for(kind):
+            say(f"{title} on a simulated {model.name}")
+            path = free_path(output / f"{kind}-{model.name}.h5")
+            runs.append(_run(measure, path, instrument=model.name, simulate=_DEMO_DIODE, **sweep))
+            say("")
     if reports := [f"  {run.report_path.resolve()}" for run in runs if run.report_path]:
         say("Open the reports in a browser:", *reports)
     _exit_unless_reported(runs)

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 DEVICE_OPTIONS = {
     value.name: (value.metavar, value.help) for value in sorted(DEVICE_VALUES.values(), key=lambda v: v.field == "name")
 }
-_READ_OPTIONS = {name: (option.metavar, option.help) for name, option in READ_OPTIONS.items()}
 
 Command = Callable[..., None]
 
@@ -31,34 +30,49 @@ def device_from_options(**values: str | None) -> "Device":
 
 def with_device_options(command: Command) -> Command:
     """Put the DEVICE options in the place of a command's `device`, and pass it the `Device`."""
-    return _with_options(command, "device", DEVICE_OPTIONS, device_from_options)
+    parameters = [keyword(key, str, *texts) for key, texts in DEVICE_OPTIONS.items()]
+    return with_parameters(command, "device", parameters, lambda given, _: device_from_options(**given))
 
 
 def with_read_options(command: Command) -> Command:
     """Put the reader's options in the place of a command's `read_options`, and pass it those given."""
-    return _with_options(command, "read_options", _READ_OPTIONS, dict)
+    parameters = [keyword(key, str, option.metavar, option.help) for key, option in READ_OPTIONS.items()]
+    return with_parameters(command, "read_options", parameters, lambda given, _: given)
 
 
-def _with_options(
-    command: Command, name: str, options: dict[str, tuple[str, str]], build: Callable[..., Any]
+def with_parameters(
+    command: Command,
+    name: str,
+    group: Sequence[inspect.Parameter],
+    build: Callable[[dict[str, Any], dict[str, Any]], Any],
 ) -> Command:
+    """Put a group of options in the place of the parameter `name`.
+
+    The command gets what `build` makes of those that were given, and of its other arguments.
+    """
+
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        given = {key: text for key in options if (text := arguments.pop(key)) is not None}
-        command(**arguments, **{name: build(**given)})
+        given = {each.name: value for each in group if (value := arguments.pop(each.name)) != each.default}
+        command(**arguments, **{name: build(given, arguments)})
 
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
-        if parameter.name == name:
-            parameters += [_option(key, *texts) for key, texts in options.items()]
-        else:
-            parameters.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+        parameters += group if parameter.name == name else [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
 
 
-def _option(key: str, metavar: str, explanation: str) -> inspect.Parameter:
-    option = typer.Option(f"--{key.replace('_', '-')}", metavar=metavar, help=explanation)
-    annotation = Annotated[str | None, option]
-    return inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+def keyword(key: str, kind: Any, metavar: str, explanation: str) -> inspect.Parameter:
+    """An option that may be left out: a switch if `kind` is bool."""
+    is_switch = kind is bool
+    option = typer.Option(flag(key), metavar=None if is_switch else metavar, help=explanation)
+    annotation = Annotated[bool, option] if is_switch else Annotated[kind | None, option]
+    default = False if is_switch else None
+    return inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def flag(key: str) -> str:
+    """The option for a setting's key."""
+    return f"--{key.replace('_', '-')}"

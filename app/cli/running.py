@@ -15,7 +15,7 @@ from schottkylab.cli.sweep_bar import SweepBar
 from schottkylab.cli.transcribing import with_transcript
 
 if TYPE_CHECKING:
-    from schottkylab.study import Answer, Question, Recipe, StepResult, StudyRun
+    from schottkylab.study import Answer, Question, Recipe, RecipeRun, StepResult
 
 _HEADLINES = ("n", "barrier_eV", "series_resistance_ohm", "doping_cm3", "built_in_V")
 
@@ -37,7 +37,7 @@ def run(
         typer.Option("--output", "-o", metavar="DIR", help="The folder for runs and report. A dry run needs none."),
     ] = None,
 ) -> None:
-    """Measure a whole study from a recipe, with a prompt between devices, and write its report.
+    """Measure all that a recipe describes, with a prompt between devices, and write its report.
 
     A dry run asks nothing. It checks every value against the instrument's limits and estimates the time.
     """
@@ -50,7 +50,7 @@ def run(
     operator, count = _Operator(recipe), len(recipe.steps)
     with ExitStack() as stack:
         bar = stack.enter_context(SweepBar())
-        study = run_recipe(
+        recipe_run = run_recipe(
             recipe,
             output or stack.enter_context(_scratch_folder()),
             simulate=simulate,
@@ -66,8 +66,8 @@ def run(
             on_note=lambda note: bar.say(f"  ! {note}"),
             on_output=lambda _: bar.hide(),
         )
-    _conclude(study, recipe)
-    if operator.has_left or study.analysis_error:
+    _conclude(recipe_run, recipe)
+    if operator.has_left or recipe_run.analysis_error:
         raise typer.Exit(FAILED)
 
 
@@ -75,7 +75,7 @@ def run(
 def _scratch_folder() -> Iterator[str]:
     """For a dry run without -o. An error must not point to the files in it, which are about to go."""
     from schottkylab.acquisition.engine import POINTS_SAVED
-    from schottkylab.study import HOW_TO_RESUME
+    from schottkylab.acquisition.recipe_run import HOW_TO_RESUME
 
     with tempfile.TemporaryDirectory() as folder:
         try:
@@ -158,21 +158,27 @@ _LOOKS = {
 }
 
 
-def _conclude(study: "StudyRun", recipe: "Recipe") -> None:
-    if study.analysis is not None:
+def _conclude(recipe_run: "RecipeRun", recipe: "Recipe") -> None:
+    if recipe_run.analysis is not None:
         from schottkylab.cli.terminal import print_analysis
 
         say("")
-        print_analysis(study.analysis)
-    say(*(f"{name}: {path}" for name, path in (("JSON", study.json_path), ("Report", study.report_path)) if path))
-    if study.remaining:
-        names = "; ".join(step.label for step in study.remaining[:5]) + "; …" * (len(study.remaining) > 5)
-        how = "run the same command with --resume" if study.files else "run the command again"
-        say(f"Not measured, {len(study.remaining)} of {len(recipe.steps)}: {names}. To measure them, {how}.")
-    if study.estimated_s is not None:
+        print_analysis(recipe_run.analysis)
+    say(
+        *(
+            f"{name}: {path}"
+            for name, path in (("JSON", recipe_run.json_path), ("Report", recipe_run.report_path))
+            if path
+        )
+    )
+    if recipe_run.remaining:
+        names = "; ".join(step.label for step in recipe_run.remaining[:5]) + "; …" * (len(recipe_run.remaining) > 5)
+        how = "run the same command with --resume" if recipe_run.files else "run the command again"
+        say(f"Not measured, {len(recipe_run.remaining)} of {len(recipe.steps)}: {names}. To measure them, {how}.")
+    if recipe_run.estimated_s is not None:
         say(
             f"This was a dry run: every value is within the {recipe.instrument}'s limits. At the bench, measuring "
-            f"takes about {_duration(study.estimated_s)}, plus your time at the prompts."
+            f"takes about {_duration(recipe_run.estimated_s)}, plus your time at the prompts."
         )
         if any(curve.sweep.settle_s for step in recipe.steps for curve in step.curves):
             most_s = sum(len(c.sweep) * c.sweep.settle_s for step in recipe.steps for c in step.curves)

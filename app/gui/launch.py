@@ -12,7 +12,7 @@ from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from schottkylab.acquisition.interrupts import CLOSING_EVENTS, SIGNALS, console_handler, process_closing
-from schottkylab.gui.measure.sitting import Sitting
+from schottkylab.gui.measure.runner import Runner
 from schottkylab.gui.window import MainWindow
 
 _TICK_S = 0.1
@@ -54,7 +54,7 @@ def run(paths: list[Path]) -> bool:
         window.show()
         if paths:
             window.open_files(paths)
-        with console_handler(partial(on_console_event, window.measure.sitting)):
+        with console_handler(partial(on_console_event, window.measure.runner)):
             application.exec()
     finally:
         window.measure.stop_and_wait()
@@ -65,9 +65,9 @@ def run(paths: list[Path]) -> bool:
     return bool(signals)
 
 
-def on_console_event(sitting: Sitting, event: int) -> bool:
+def on_console_event(runner: Runner, event: int) -> bool:
     """Windows calls this in a thread of its own, and ends the process as soon as it returns."""
     if event in CLOSING_EVENTS:
         with process_closing():
-            sitting.halt()
+            runner.halt()
     return event in CLOSING_EVENTS

@@ -29,7 +29,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("schottkylab")
         self.measure = MeasureTab(settings)
         self.analyse = AnalyseTab(settings)
-        self.analyse.asker.is_measuring = lambda: self.measure.sitting.is_running
+        self.analyse.asker.is_measuring = lambda: self.measure.runner.is_running
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.addTab(self.measure, "Measure")
@@ -64,7 +64,7 @@ class MainWindow(QMainWindow):
         self.close()
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.WindowBlocked and self.measure.sitting.is_running:
+        if event.type() == QEvent.Type.WindowBlocked and self.measure.runner.is_running:
             QTimer.singleShot(0, self, self._unblock)
         return super().event(event)
 
@@ -105,7 +105,7 @@ class MainWindow(QMainWindow):
     def _end_saves(self, are_written: bool) -> None:
         closes, self._closes_when_saved = self._closes_when_saved, False
         # A run begun meanwhile says that the user has thought again.
-        if closes and (are_written or not self._asks_before_closing) and not self.measure.sitting.is_running:
+        if closes and (are_written or not self._asks_before_closing) and not self.measure.runner.is_running:
             self.close()
 
     def _show_analyse(self) -> None:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from schottkylab import sim
 from schottkylab.acquisition import CV, IV, Recipe, RecipeError, Sweep
-from schottkylab.acquisition.recipe_format import CvTable, IvTable, Top
+from schottkylab.acquisition.recipe_format import cv_table, iv_table, top_table
 from schottkylab.instruments import Keithley4200, Keithley6487
 from schottkylab.storage import InputError
 from tests.support import DATA, ROOT
@@ -153,7 +153,7 @@ def some(keys):
 
 
 @settings(max_examples=200, derandomize=True, deadline=None)
-@given(some(Top.model_fields), some(IvTable.model_fields), some(CvTable.model_fields), st.booleans())
+@given(some(top_table().model_fields), some(iv_table().model_fields), some(cv_table().model_fields), st.booleans())
 def test_any_values_give_problems_or_a_recipe_that_can_be_saved(top, iv, cv, is_4200):
     more = {"instrument": "4200", "cv": {**SWEEP, **cv}} if is_4200 else {}
     values = {**PLAIN, "iv": {**SWEEP, **iv}, **more, **top}

@@ -10,7 +10,8 @@ from types import SimpleNamespace
 from pyvisa_py import tcpip
 
 from schottkylab.acquisition.pacing import Clock
-from schottkylab.instruments import kxci, link, socket_port
+from schottkylab.instruments import link, socket_port
+from schottkylab.instruments.k4200 import kxci
 from schottkylab.sim import faults, timeline
 
 _COMMAND_S = 1e-3

@@ -90,7 +90,7 @@ class Bench:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
     def finish(self):
-        self.until(lambda: not self.tab.sitting.is_running)
+        self.until(lambda: not self.tab.runner.is_running)
 
     def give_up_soon(self):
         """The driver makes its least number of attempts to switch off, and does not go on until its timeout."""

@@ -11,9 +11,11 @@ from schottkylab.gui.window import MainWindow
 from schottkylab.instruments import Reading
 from schottkylab.storage import Flag
 from schottkylab.study import Recipe
+from tests import toy_instrument
 from tests.gui import measure_bench
 
 bench = measure_bench.bench
+with_the_toy = toy_instrument.with_the_toy
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples" / "recipes").glob("*.toml"))
 
@@ -56,6 +58,43 @@ def test_what_is_missing_as_a_whole_holds_start_back(bench):
     bench.setup.folder.setText("runs")
     assert "full path" in bench.setup.reason.text()
     assert not bench.setup.start_button.isEnabled()
+
+
+def test_a_new_instrument_brings_its_own_fields(qtbot, with_the_toy):
+    qtbot.addWidget(form := with_the_toy("schottkylab.gui.measure.form").RecipeForm())
+    form.fill(form.draft, "ideal")
+    form.show()
+    form.more.click()
+    assert not form.inputs["iv.guard"].isVisible()
+    form.instrument.setCurrentText("Toy meter")
+    form.instrument.activated.emit(form.instrument.currentIndex())
+    assert form.inputs["iv.guard"].isVisible() and not form.inputs["iv.nplc"].isVisible()
+    qtbot.keyClicks(form.inputs["iv.guard"], "500")
+    assert list(form.problems) == ["I-V sweep, Guard (V)"]
+    qtbot.keyClicks(form.inputs["iv.guard"], "mV")
+    assert Recipe(form.draft.values).steps[0].curves[0].options == {"guard_V": 0.5}
+
+
+def test_an_option_stays_in_view_when_the_model_changes_to_one_without_it(bench):
+    bench.choose(bench.form.instrument, "4200")
+    bench.click(bench.form.ticks["cv"])
+    bench.click(bench.form.more)
+    bench.type({"connection.cviv": "3,4", "iv.cathode_smu": "0", "cv.correction": "open, short"})
+    iv, cv = Recipe(bench.form.draft.values).steps[0].curves
+    assert iv.options == {"cathode_smu": 0, "cviv": [3, 4]}
+    assert cv.options == {"cviv": [3, 4], "corrections": ["open", "short"]}
+    bench.choose(bench.form.instrument, "6487")
+    assert "setting of the 4200" in shown_messages(bench)["connection.cviv"]
+    assert bench.form.inputs["connection.cviv"].isVisible() and not bench.form.inputs["iv.anode_smu"].isVisible()
+
+
+def test_an_error_names_the_field_that_would_help(bench):
+    bench.connect("6487")
+    bench.click(bench.form.more)
+    bench.type({"connection.visa_library": "@missing"})
+    bench.start()
+    bench.finish()
+    assert bench.run.notes.toPlainText().endswith("unset. Field: “VISA library”.")
 
 
 def test_a_ticked_sweep_that_is_emptied_is_not_dropped_in_silence(bench):

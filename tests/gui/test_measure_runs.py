@@ -101,7 +101,7 @@ def test_a_cv_run_takes_a_curve_at_each_frequency_and_is_not_called_off_between_
         bench.click(tick)
     bench.type({"cv.step": "0.25", "cv.frequency": "100kHz, 1MHz", "device.diameter": "1mm", "device.material": "n-Si"})
     seen = []
-    bench.tab.sitting.output_changed.connect(lambda *_: seen.append(bench.indicator))
+    bench.tab.runner.output_changed.connect(lambda *_: seen.append(bench.indicator))
     bench.start()
     bench.finish()
     assert seen == ["OUTPUT ON", "Output may go on", "OUTPUT ON", "Output off"]
@@ -191,7 +191,7 @@ def test_unsaved_corrections_never_stand_between_closing_and_switching_off(bench
     user.open(diode_file(tmp_path / "d1.csv"))
     user.type("temperature", "310")
     bench.window.close_without_asking() if on_signal else bench.window.close()
-    assert (user.question, bench.tab.sitting.is_stopping) == (None, True)
+    assert (user.question, bench.tab.runner.is_stopping) == (None, True)
     go_on.set()
     bench.finish()
     assert not bench.server.instrument.output_on
@@ -221,9 +221,9 @@ def test_a_closing_console_is_held_until_the_output_is_off_and_needs_no_event_lo
     ready(bench, "6487")
     start_and_linger(bench)
     with ThreadPoolExecutor(1) as windows:
-        assert not windows.submit(on_console_event, bench.tab.sitting, CTRL_C_EVENT).result()
-        assert not bench.tab.sitting.is_stopping
-        assert windows.submit(on_console_event, bench.tab.sitting, CTRL_CLOSE_EVENT).result()
+        assert not windows.submit(on_console_event, bench.tab.runner, CTRL_C_EVENT).result()
+        assert not bench.tab.runner.is_stopping
+        assert windows.submit(on_console_event, bench.tab.runner, CTRL_CLOSE_EVENT).result()
     assert not bench.server.instrument.output_on
 
 
@@ -234,7 +234,7 @@ def test_a_closing_console_cuts_a_ramp_short(bench, monkeypatch):
     bench.type({"limits.ramp_rate": "1V/s"})
     start_and_linger(bench)
     bench.until(lambda: bench.server.instrument.output_voltage_V < -0.19)
-    assert on_console_event(bench.tab.sitting, CTRL_CLOSE_EVENT)
+    assert on_console_event(bench.tab.runner, CTRL_CLOSE_EVENT)
     assert not bench.server.instrument.output_on
     bench.finish()
     assert "faster than the ramp rate: the console was closed" in bench.run.notes.toPlainText()
@@ -246,7 +246,7 @@ def test_a_pause_between_curves_is_not_called_off_by_a_stop_that_came_too_late_f
     bench.type({"iv.repeats": "2"})
     reached, go_on, seen = threading.Event(), threading.Event(), []
     bench.strike_after(41 + 5, "call", callback=lambda: (reached.set(), go_on.wait(120)))
-    bench.tab.sitting.output_changed.connect(lambda *_: seen.append(bench.indicator))
+    bench.tab.runner.output_changed.connect(lambda *_: seen.append(bench.indicator))
     bench.start()
     assert reached.wait(120)  # the window has heard nothing meanwhile
     bench.click(bench.bar.stop_button)

@@ -6,8 +6,8 @@ from contextlib import suppress
 import pytest
 
 from schottkylab.instruments import InstrumentError, Keithley4200, Keithley6487, opening
-from schottkylab.instruments.keithley6487_rules import parse_error, parse_reading
-from schottkylab.instruments.kxci_replies import cvu_reading, parse_item, parse_options, parse_spot
+from schottkylab.instruments.k4200.kxci_replies import cvu_reading, parse_item, parse_options, parse_spot
+from schottkylab.instruments.k6487.rules import parse_error, parse_reading
 from schottkylab.instruments.reading import parse_number
 from schottkylab.sim import Fault, Options4200, Options6487
 from tests.sim.links import GpibBus

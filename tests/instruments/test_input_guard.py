@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from schottkylab.instruments import InputRatingError, Reading
-from schottkylab.instruments.input_guard import InputGuard
+from schottkylab.instruments.k6487.input_guard import InputGuard
 
 
 def diode(saturation_A, slope_V, series_ohm):

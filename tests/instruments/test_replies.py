@@ -7,14 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from schottkylab.instruments import InstrumentError, SettingError
-from schottkylab.instruments.keithley6487_rules import (
-    choose_limit,
-    choose_source_range,
-    parse_error,
-    parse_reading,
-)
-from schottkylab.instruments.kxci import number
-from schottkylab.instruments.kxci_replies import (
+from schottkylab.instruments.k4200.kxci import number
+from schottkylab.instruments.k4200.kxci_replies import (
     Smu,
     cvu_reading,
     parse_item,
@@ -22,6 +16,12 @@ from schottkylab.instruments.kxci_replies import (
     parse_spot,
     smu_reading,
     split_items,
+)
+from schottkylab.instruments.k6487.rules import (
+    choose_limit,
+    choose_source_range,
+    parse_error,
+    parse_reading,
 )
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from schottkylab.acquisition import CV, IV, Recipe, RecipeError, Sweep, acquire
 from schottkylab.instruments import InstrumentError, Keithley4200, SettingError
-from schottkylab.instruments.kxci_replies import parse_rpms
+from schottkylab.instruments.k4200.kxci_replies import parse_rpms
 from schottkylab.sim import Options4200, serve
 from schottkylab.storage import read
 from schottkylab.study import run_recipe

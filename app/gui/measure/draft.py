@@ -7,15 +7,17 @@ from typing import Any
 
 from schottkylab.acquisition.recipe_format import FORMAT
 from schottkylab.gui.measure.fields import FIELDS, Field
+from schottkylab.instruments.models import models_for
+from schottkylab.instruments.option import Kind
 
-KINDS = ("iv", "cv")
+KINDS: tuple[Kind, ...] = ("iv", "cv")
 _SIZE_KEYS = {"area", "diameter"}
 _Place = tuple[str | int, ...]
 _FIRST_SWEEPS = {
     "iv": {"start": -1, "stop": 1, "step": "10mV", "compliance": "2.5mA"},
     "cv": {"start": -3, "stop": 0, "step": "50mV", "frequency": "1MHz"},
 }
-FIRST_RECIPE = {"format": FORMAT, "instrument": "6487", "iv": _FIRST_SWEEPS["iv"]}
+FIRST_RECIPE = {"format": FORMAT, "instrument": models_for("iv")[0].name, "iv": _FIRST_SWEEPS["iv"]}
 # A comma between two digits is a decimal one.
 _LIST_SEPARATOR = re.compile(r";|,(?!\d)|(?<!\d),")
 
@@ -24,7 +26,7 @@ class Draft:
     """`kinds` are the sweeps that are ticked. One that is not keeps its values, but is left out of the recipe."""
 
     def __init__(self, values: Mapping[str, Any]) -> None:
-        self.kinds = {kind for kind in KINDS if kind in values}
+        self.kinds: set[str] = {kind for kind in KINDS if kind in values}
         self.tables: dict[str, Any] = copy.deepcopy({**values, **{k: values.get(k, _FIRST_SWEEPS[k]) for k in KINDS}})
         self.tables.setdefault("sample", {})
         devices = self.tables.get("device", {})
@@ -67,7 +69,7 @@ class Draft:
 
     def set(self, field: Field, typed: str | bool) -> None:
         value: Any = typed.strip() if isinstance(typed, str) else typed or ""
-        if field.key == "frequency":
+        if field.is_list:
             value = [part.strip() for part in _LIST_SEPARATOR.split(value) if part.strip()]
             value = value[0] if len(value) == 1 else value
         _table(self.tables, self._places[field])[field.key] = value

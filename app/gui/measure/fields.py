@@ -1,9 +1,12 @@
 """The keys of a recipe that the form has a field for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from schottkylab.gui.wording import DEVICE_FIELDS
+from schottkylab.instruments.models import all_options, owners
+from schottkylab.instruments.option import Kind
 from schottkylab.physics.materials import MATERIALS
 from schottkylab.storage.device_values import DeviceValue, Use
 
@@ -21,7 +24,9 @@ class Field:
     tip: str = ""
     rare: bool = False
     is_switch: bool = False
+    is_list: bool = False
     suggestions: tuple[str, ...] = ()
+    models: tuple[str, ...] = ()  # those that it is an option of, if it is not for every instrument
 
     @property
     def name(self) -> str:
@@ -40,6 +45,23 @@ def _device(value: DeviceValue) -> Field:
     )
 
 
+def _options(kind: Kind, *, for_the_whole_recipe: bool = False) -> Iterator[Field]:
+    for key, option in all_options(kind).items():
+        if option.is_for_the_whole_recipe == for_the_whole_recipe:
+            yield Field(
+                "connection" if for_the_whole_recipe else kind,
+                key,
+                option.label + f" ({option.unit})" * bool(option.unit),
+                option.hint or option.default,
+                option.help,
+                rare=True,
+                is_switch=option.type is bool,
+                is_list=option.is_list,
+                suggestions=option.choices,
+                models=tuple(owners(kind, key)),
+            )
+
+
 def _sweep(kind: Section, *own: Field) -> tuple[Field, ...]:
     return (
         Field(kind, "start", "Start (V)", tip="Anode minus cathode: forward bias is positive."),
@@ -50,7 +72,7 @@ def _sweep(kind: Section, *own: Field) -> tuple[Field, ...]:
         Field(kind, "hold", "Hold (s)", "0", "A further wait at the first voltage.", rare=True),
         Field(kind, "settle", "Settle (s)", "off", "The longest wait for two readings to agree.", rare=True),
         Field(kind, "repeats", "Repeats", "1", "How many times to take the curve.", rare=True),
-        Field(kind, "there_and_back", "There and back", tip="Sweep back as well.", rare=True, is_switch=True),
+        Field(kind, "there_and_back", "Dual sweep", tip="Sweep back as well.", rare=True, is_switch=True),
     )
 
 
@@ -64,20 +86,26 @@ FIELDS = (
     ),
     Field("connection", "visa_library", "VISA library", "automatic", "@ivi, @py or a library's path.", rare=True),
     Field("connection", "baud_rate", "Baud rate", "9600", "For RS-232, as on the front panel.", rare=True),
+    *_options("iv", for_the_whole_recipe=True),
     *(_device(value) for value in DEVICE_FIELDS.values() if value.use is not Use.ANALYSIS_ONLY),
-    *_sweep(
-        "iv",
-        Field("iv", "compliance", "Compliance (A)", "2.5mA", "The current limit."),
-        Field("iv", "nplc", "Integration (PLC)", "1", "The time for a reading, in mains cycles.", rare=True),
-        Field("iv", "highest_range", "Highest range (A)", "20mA", "6487: 200uA avoids its strongest pulse.", rare=True),
-    ),
+    *_sweep("iv", Field("iv", "compliance", "Compliance (A)", "2.5mA", "The current limit.")),
     Field("iv", "stop_at_compliance", "Stop at compliance", rare=True, is_switch=True),
+    *_options("iv"),
     *_sweep(
         "cv",
-        Field("cv", "frequency", "Frequency (Hz)", "1MHz", "For a curve at each of several: 100kHz, 1MHz."),
-        Field("cv", "ac_voltage", "Test signal (V)", "10mV to 100mV", rare=True),
+        Field(
+            "cv", "frequency", "Frequency (Hz)", "1MHz", "For a curve at each of several: 100kHz, 1MHz.", is_list=True
+        ),
     ),
     Field("cv", "prompt", "Ask before C-V", tip="To move the cables to the CVU by hand.", is_switch=True),
+    *_options("cv"),
     Field("limits", "max_voltage", "Largest bias (V)", "none", "A sweep beyond this is refused.", rare=True),
     Field("limits", "ramp_rate", "Ramp (V/s)", "none", "The fastest that the voltage may move.", rare=True),
 )
+
+
+def fields_of(error: BaseException) -> str:
+    """The sentence that names the form's fields for an error's `settings`, if it has any."""
+    labels = {field.key: f"“{field.label}”" for field in FIELDS}
+    named = [labels[key] for key in getattr(error, "settings", ()) if key in labels]
+    return f" Field{'s' * (len(named) > 1)}: {', '.join(named)}." if named else ""

@@ -1,6 +1,7 @@
 """The form: where to measure, on what, and which sweeps. It is checked as one types."""
 
 from functools import partial
+from typing import Any
 
 import tomli_w
 from PySide6.QtCore import Qt, Signal
@@ -11,10 +12,10 @@ from schottkylab.gui.measure.draft import FIRST_RECIPE, KINDS, Draft
 from schottkylab.gui.measure.fields import FIELDS, Field
 from schottkylab.gui.measure.widgets import TickBox, bold
 from schottkylab.gui.text import Label, as_rich
+from schottkylab.instruments.models import MODELS, cannot_measure
 from schottkylab.sim import load_diode, preset_names
 from schottkylab.study import Recipe
 
-_INSTRUMENTS = {"6487": "Keithley 6487", "4200": "Keithley 4200-SCS"}
 _HEADINGS = {
     "connection": "Instrument",
     "device": "Device",
@@ -25,8 +26,7 @@ _HEADINGS = {
 _OWN_WORDS = {
     "address": "Give the instrument's VISA address, or choose a simulated diode.",
     "empty": "Give start, stop and step, or untick this sweep.",
-    "iv": "Tick a sweep: I-V, C-V or both.",
-    "cv": "The 6487 cannot measure capacitance. Choose the 4200, or untick C-V.",
+    "none": "Tick a sweep: I-V, C-V or both.",
 }
 
 
@@ -49,14 +49,14 @@ class RecipeForm(QWidget):
         self.draft = Draft(FIRST_RECIPE)
         self.problems: dict[str, str] = {}
         self.instrument, self.source = _Choice(), _Choice()
-        for model, name in _INSTRUMENTS.items():
-            self.instrument.addItem(name, model)
+        for model in MODELS.values():
+            self.instrument.addItem(model.title, model.name)
         self.source.addItem("The real instrument", None)
         for name in preset_names():
             self.source.addItem(f"Simulated: {name}", name)
             tip = as_rich(load_diode(name).description)
             self.source.setItemData(self.source.count() - 1, tip, Qt.ItemDataRole.ToolTipRole)
-        self.ticks = {kind: TickBox(_HEADINGS[kind]) for kind in KINDS}
+        self.ticks: dict[str, TickBox] = {kind: TickBox(_HEADINGS[kind]) for kind in KINDS}
         self.more = TickBox("Show more settings")
         self.inputs: dict[str, QLineEdit | QCheckBox] = {}
         self.messages: dict[str, Label] = {}
@@ -148,12 +148,8 @@ class RecipeForm(QWidget):
 
     def _check(self) -> None:
         values = self.draft.values
-        found = Recipe.problems(values)
-        found |= {kind: _OWN_WORDS[kind] for kind in KINDS if kind in found}
-        if self.draft.kinds:
-            found.pop("iv", None)
-        for kind in self.draft.kinds - values.keys():  # a recipe takes an empty table for none
-            found[kind] = _OWN_WORDS["empty"]
+        found = self._sweep_problems(values)
+        found |= {key: text for key, text in Recipe.problems(values).items() if key not in KINDS}
         if self.diode is None and not str(values.get("address", "")).strip():
             found = {"address": _OWN_WORDS["address"], **found}
         messages: dict[str, str] = {}
@@ -172,6 +168,16 @@ class RecipeForm(QWidget):
         self._show_what_applies(set(messages))
         self.changed.emit()
 
+    def _sweep_problems(self, values: dict[str, Any]) -> dict[str, str]:
+        """What is wrong with the ticks, in the place of what a recipe's file would be told."""
+        model, found = MODELS[self.instrument.currentData()], dict[str, str]()
+        for kind in KINDS:
+            if kind in self.draft.kinds and kind not in values:  # a recipe takes an empty table for none
+                found[kind] = _OWN_WORDS["empty"]
+            elif kind in self.draft.kinds and model.ability(kind) is None:
+                found[kind] = f"{cannot_measure(kind, model.name)} Choose that, or untick this sweep."
+        return found if self.draft.kinds else {"iv": _OWN_WORDS["none"]}
+
     def _show_what_applies(self, faulty: set[str]) -> None:
         shown = [field for field in FIELDS if field.name in faulty or self._applies(field)]
         for field in FIELDS:
@@ -188,7 +194,9 @@ class RecipeForm(QWidget):
     def _applies(self, field: Field) -> bool:
         if not self.draft.shows(field) or (field.section in KINDS and field.section not in self.draft.kinds):
             return False
-        if field.section == "connection" and self.diode is not None:
+        if field.section == "connection" and self.diode is not None and not field.models:
             return False
         is_in_use = bool(self.draft.get(field)) or self.inputs[field.name].hasFocus()
+        if field.models and self.instrument.currentData() not in field.models:
+            return is_in_use
         return not field.rare or self.more.isChecked() or is_in_use

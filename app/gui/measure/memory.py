@@ -9,7 +9,7 @@ import tomli_w
 from PySide6.QtCore import QSettings, QStandardPaths
 
 from schottkylab.gui.measure.draft import FIRST_RECIPE, Draft
-from schottkylab.gui.measure.sitting import Job
+from schottkylab.gui.measure.runner import Job
 from schottkylab.study import Recipe
 
 log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ class Memory:
             draft.kinds &= set(stored["kinds"])
             tomli_w.dumps(draft.tables)
             if {"format", "instrument"} & Recipe.problems(draft.values).keys():
-                raise ValueError("No field could mend it.")
+                raise ValueError("No field could correct it.")
             return draft, stored["diode"]
         except _DAMAGE as error:
             log.debug("No form is remembered: %r", error)

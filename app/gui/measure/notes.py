@@ -6,7 +6,6 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTextBrowser
 
 from schottkylab.gui.theme import SYMBOLS, Tone, colours, theme
-from schottkylab.gui.wording import for_the_window
 
 _TALLEST_PX = 150
 
@@ -36,7 +35,7 @@ class Notes(QTextBrowser):
         self._fit()
 
     def _add(self, tone: Tone, text: str) -> None:
-        self._notes = list(dict.fromkeys([(tone, for_the_window(text, measuring=True)), *self._notes]))
+        self._notes = list(dict.fromkeys([(tone, text), *self._notes]))
         self._write()
 
     def _write(self) -> None:

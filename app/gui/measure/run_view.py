@@ -15,13 +15,13 @@ from schottkylab.gui.measure.live_plot import LivePlot
 from schottkylab.gui.measure.notes import Notes
 from schottkylab.gui.measure.progress import progress_text
 from schottkylab.gui.measure.results import Results
-from schottkylab.gui.measure.sitting import Job, Sitting
+from schottkylab.gui.measure.runner import Job, Runner
 from schottkylab.gui.measure.steps import Prompt, Queue
 from schottkylab.gui.measure.widgets import button, row
 from schottkylab.gui.text import Label
 from schottkylab.gui.worker import Post, Worker
 from schottkylab.storage import InputError
-from schottkylab.study import Question, Step, StepResult, StudyRun
+from schottkylab.study import Question, RecipeRun, Step, StepResult
 
 _MEASURING, _NEXT = "● measuring", "▶ next"
 
@@ -29,9 +29,9 @@ _MEASURING, _NEXT = "● measuring", "▶ next"
 class RunView(QSplitter):
     analyse_requested = Signal(list)
 
-    def __init__(self, sitting: Sitting) -> None:
+    def __init__(self, runner: Runner) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
-        self._sitting = sitting
+        self._runner = runner
         self._job: Job | None = None
         self._files: list[Path] = []
         self._report: Path | None = None
@@ -51,15 +51,15 @@ class RunView(QSplitter):
         self.analyse_button = button("Send to Analyse", tall=True)
         self._lay_out()
         self._offer()
-        sitting.step_started.connect(self._start_step)
-        sitting.output_changed.connect(self._change_output)
-        sitting.point_stored.connect(self._take_point)
-        sitting.delivered.connect(self._draw)
-        sitting.noted.connect(self.notes.warn)
-        sitting.step_ended.connect(self._end_step)
-        sitting.asked.connect(self._ask)
-        sitting.report_written.connect(self._open)
-        sitting.concluded.connect(self._conclude)
+        runner.step_started.connect(self._start_step)
+        runner.output_changed.connect(self._change_output)
+        runner.point_stored.connect(self._take_point)
+        runner.delivered.connect(self._draw)
+        runner.noted.connect(self.notes.warn)
+        runner.step_ended.connect(self._end_step)
+        runner.asked.connect(self._ask)
+        runner.report_written.connect(self._open)
+        runner.concluded.connect(self._conclude)
         self.prompt.answered.connect(self._answer)
         self.queue.chosen.connect(self._show_result)
         self.report_button.clicked.connect(self._open_report)
@@ -139,12 +139,12 @@ class RunView(QSplitter):
         self._end_sweeping()
         self._unconcluded = None
         last = self._latest.curve if self._latest else None
-        is_whole = last == result.step.curves[-1].name or not self._sitting.is_stopping
+        is_whole = last == result.step.curves[-1].name or not self._runner.is_stopping
         self.queue.conclude(result, is_whole=is_whole and all(run.message != STOPPED_ON_REQUEST for run in result.runs))
         self._show_result(result)
 
     def _ask(self, question: Question) -> None:
-        if self._job is not None and not self._sitting.is_stopping:
+        if self._job is not None and not self._runner.is_stopping:
             self.prompt.ask(question, len(self._job.recipe.steps))
             if question.step is not None:
                 self.queue.mark(question.step, _NEXT)
@@ -155,20 +155,22 @@ class RunView(QSplitter):
             self.queue.replace_state(_NEXT, "skipped")
         self.withdraw_prompt()
 
-    def _conclude(self, study: StudyRun) -> None:
+    def _conclude(self, recipe_run: RecipeRun) -> None:
         self._end_sweeping()
         self.withdraw_prompt()
         self.queue.replace_state(_MEASURING, "✕ failed")
-        self._files, self._report = list(study.files), study.report_path
-        self.saved.say(f"Saved in {study.files[0].parent}" if study.files else "No point was measured.", "soft")
+        self._files, self._report = list(recipe_run.files), recipe_run.report_path
+        self.saved.say(
+            f"Saved in {recipe_run.files[0].parent}" if recipe_run.files else "No point was measured.", "soft"
+        )
         self._offer()
         if self._job is not None and self._unconcluded is not None:
-            # Not in the sitting's thread, which must be free at once to try switching off again.
+            # Not in the runner's thread, which must be free at once to try switching off again.
             self._analyser.submit(partial(self._analyse_failed, self._job, self._unconcluded), self._offer)
 
     def _analyse_failed(self, job: Job, step: Step, post: Post) -> None:
         with suppress(InputError, OSError):  # the run's own error has been shown
-            if files := job.study_folder().latest(step):
+            if files := job.recipe_folder().latest(step):
                 result = StepResult(step=step, runs=(), analysis=analyze(files))
                 post(self.queue.keep, result)
                 post(self._show_result, result)
@@ -178,7 +180,7 @@ class RunView(QSplitter):
         self._offer()
 
     def _files_on_offer(self) -> list[Path]:
-        """The whole study's once it has ended, and until then those of the step that is shown."""
+        """The whole recipe run's once it has ended, and until then those of the step that is shown."""
         result = self.results.result
         return self._files or [run.path for run in (result.runs if result else ()) if run.points]
 
@@ -192,7 +194,7 @@ class RunView(QSplitter):
             self._open(self._report)
         elif self.results.result is not None:
             self.report_button.setEnabled(False)
-            self._sitting.write_report(self.results.result)
+            self._runner.write_report(self.results.result)
 
     def _open(self, report: Path) -> None:
         self._offer()

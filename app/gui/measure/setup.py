@@ -16,16 +16,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from schottkylab.acquisition.recipe_folder import CONNECTION_KEYS, RECIPE_KEY
 from schottkylab.gui.measure.draft import FIRST_RECIPE, Draft
 from schottkylab.gui.measure.form import RecipeForm
 from schottkylab.gui.measure.memory import Memory
-from schottkylab.gui.measure.sitting import Job
+from schottkylab.gui.measure.runner import Job
 from schottkylab.gui.measure.widgets import bold, button, row
 from schottkylab.gui.text import Label, as_rich
 from schottkylab.measure import free_path
 from schottkylab.storage import InputError, read
 from schottkylab.study import Recipe
-from schottkylab.study_folder import CONNECTION_KEYS, RECIPE_KEY
 
 _LONGEST_NAME = 40
 

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QApplication, QSplitter, QVBoxLayout, QWidget
 from schottkylab.acquisition import Point
 from schottkylab.gui.measure.memory import Memory
 from schottkylab.gui.measure.run_view import RunView
+from schottkylab.gui.measure.runner import Job, Runner
 from schottkylab.gui.measure.safety import Output, SafetyBar
 from schottkylab.gui.measure.setup import Setup
-from schottkylab.gui.measure.sitting import Job, Sitting
-from schottkylab.study import Answer, Step, StudyRun
+from schottkylab.study import Answer, RecipeRun, Step
 
 log = logging.getLogger(__name__)
 
@@ -28,15 +28,15 @@ class MeasureTab(QWidget):
         self._job: Job | None = None
         self._step: Step | None = None
         self._curve_name = ""
-        self._study: StudyRun | None = None
+        self._recipe_run: RecipeRun | None = None
         self._output = Output.UNKNOWN
         self._is_known_off = False
         self._has_failed = False
         self._is_closing = False
-        self.sitting = Sitting(self)
+        self.runner = Runner(self)
         self.safety_bar = SafetyBar()
         self.setup = Setup(self._memory)
-        self.run = RunView(self.sitting)
+        self.run = RunView(self.runner)
         halves = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         halves.addWidget(self.setup)
         halves.addWidget(self.run)
@@ -50,7 +50,7 @@ class MeasureTab(QWidget):
 
     def may_close(self) -> bool:
         """False during a run, which is then stopped, and while a warning of a live output stands."""
-        if self.sitting.is_running:
+        if self.runner.is_running:
             self._is_closing = True
             self._stop()
             return False
@@ -62,12 +62,12 @@ class MeasureTab(QWidget):
     def stop_and_wait(self) -> None:
         self._is_closing = False
         self._stop()
-        self.sitting.wait()
+        self.runner.wait()
         if self._output is Output.LIVE:  # there may be no window left to say so
             log.critical("THE OUTPUT MAY STILL BE LIVE. Switch it off at the instrument before touching the device.")
 
     def _connect(self) -> None:
-        bar, sitting = self.safety_bar, self.sitting
+        bar, runner = self.safety_bar, self.runner
         bar.stop_button.clicked.connect(self._stop)
         bar.retry_button.clicked.connect(self._retry_switching_off)
         bar.by_hand_button.clicked.connect(self._accept_switched_off)
@@ -76,20 +76,20 @@ class MeasureTab(QWidget):
         self.setup.form.changed.connect(self._follow_form)
         self.run.analyse_requested.connect(self.analyse_requested)
         self.run.prompt.answered.connect(self._answer)
-        sitting.step_started.connect(self._start_step)
-        sitting.point_stored.connect(self._note_curve)
-        sitting.output_changed.connect(self._change_output)
-        sitting.step_ended.connect(self._end_step)
-        sitting.asked.connect(self._wait_for_answer)
-        sitting.failed.connect(self._fail)
-        sitting.concluded.connect(self._conclude)
-        sitting.ended.connect(self._end)
+        runner.step_started.connect(self._start_step)
+        runner.point_stored.connect(self._note_curve)
+        runner.output_changed.connect(self._change_output)
+        runner.step_ended.connect(self._end_step)
+        runner.asked.connect(self._wait_for_answer)
+        runner.failed.connect(self._fail)
+        runner.concluded.connect(self._conclude)
+        runner.ended.connect(self._end)
 
     def _show(self, output: Output, activity: str | None = None) -> None:
-        self._output, is_running = output, self.sitting.is_running
+        self._output, is_running = output, self.runner.is_running
         is_about_job = is_running or output is Output.LIVE
         diode = self._job.diode if self._job and is_about_job else self.setup.form.diode
-        if self.sitting.is_stopping and output is not Output.LIVE and not self._has_failed:
+        if self.runner.is_stopping and output is not Output.LIVE and not self._has_failed:
             doing = "Stopped. Writing the results…" if output is Output.OFF else "Stopping…"
             activity = doing + " The window will then close." * self._is_closing
         bar = self.safety_bar
@@ -103,7 +103,7 @@ class MeasureTab(QWidget):
 
     def _follow_form(self) -> None:
         """What was known of one instrument says nothing of another."""
-        if self.sitting.is_running or self._output is Output.LIVE:
+        if self.runner.is_running or self._output is Output.LIVE:
             return
         form, job = self.setup.form, self._job
         values = form.draft.values
@@ -123,12 +123,12 @@ class MeasureTab(QWidget):
         if sum(len(step.curves) for step in job.recipe.steps) > 1:
             self._memory.keep_job(job)
         self.run.begin(job)
-        self.sitting.start(job)
+        self.runner.start(job)
         self._show(Output.ARMED, "Connecting…")
 
     def _stop(self) -> None:
-        if self.sitting.is_running:
-            self.sitting.stop()
+        if self.runner.is_running:
+            self.runner.stop()
             self.run.withdraw_prompt()
             self._show(self._output)
 
@@ -142,7 +142,7 @@ class MeasureTab(QWidget):
             self._show(Output.ARMED, "Connecting…")
         elif answer == "quit":
             self._show(Output.OFF, "Writing the report…")
-        self.sitting.answer(answer)
+        self.runner.answer(answer)
 
     def _start_step(self, step: Step) -> None:
         self._step, self._curve_name = step, ""
@@ -182,21 +182,21 @@ class MeasureTab(QWidget):
 
     def _retry_switching_off(self) -> None:
         if self._job is not None:
-            self.sitting.switch_off(self._job.recipe)
+            self.runner.switch_off(self._job.recipe)
             self._warn_of_live_output("Trying again…")
 
     def _accept_switched_off(self) -> None:
         self._show(Output.UNKNOWN, "")
 
-    def _conclude(self, study: StudyRun) -> None:
-        self._study = study
+    def _conclude(self, recipe_run: RecipeRun) -> None:
+        self._recipe_run = recipe_run
 
     def _end(self) -> None:
-        study, self._study = self._study, None
+        recipe_run, self._recipe_run = self._recipe_run, None
         activity = None
-        if study is not None and not self._has_failed:
-            activity = {"completed": "Finished.", "quit": "Ended early.", "stopped": "Stopped."}[study.outcome]
-            activity += " The points are saved." * (bool(study.files) and study.outcome != "completed")
+        if recipe_run is not None and not self._has_failed:
+            activity = {"completed": "Finished.", "quit": "Ended early.", "stopped": "Stopped."}[recipe_run.outcome]
+            activity += " The points are saved." * (bool(recipe_run.files) and recipe_run.outcome != "completed")
         self.setup.offer_resume(self._memory.job())
         if self._output in (Output.LIVE, Output.ON):
             self._warn_of_live_output()

@@ -4,21 +4,22 @@ import time
 from collections.abc import Collection, Sequence
 from itertools import repeat
 
-from schottkylab.instruments.compensation import CORRECTIONS, Cabling, Records
+from schottkylab.instruments.compensation import CORRECTIONS, Records
 from schottkylab.instruments.errors import InstrumentError
-from schottkylab.instruments.kxci import Kxci, Wait, number
-from schottkylab.instruments.kxci_replies import cvu_reading, split_items
+from schottkylab.instruments.k4200 import rules
+from schottkylab.instruments.k4200.cabling import Cabling
+from schottkylab.instruments.k4200.kxci import Kxci, number
+from schottkylab.instruments.k4200.kxci_replies import cvu_reading, split_items
+from schottkylab.instruments.k4200.routing import route_to_cvu
+from schottkylab.instruments.protocols import Wait
 from schottkylab.instruments.reading import Reading, Setup, one_of, peak_voltage, within
-from schottkylab.instruments.routing import route_to_cvu
 
 # In user mode a stored bias applies at once, so it is zeroed before the change of mode too.
 _ZERO_BIAS = (":CVU:DCV 0", ":CVU:MODE 0", ":CVU:DCV 0")
 _OUTPUT_OFF = ":CVU:OUTPUT 0"  # known only from the 4200A
 BIAS_OFF = (*_ZERO_BIAS, _OUTPUT_OFF)
 
-_SPEEDS = {"fast": 0, "normal": 1, "quiet": 2}
 _LISTS = ("Z", "VOLT", "FREQ")
-_BIAS_V = 30.0
 _SLOWEST_POINT_S = 10.0
 _FREQUENCY_COUNT = 37
 
@@ -53,18 +54,18 @@ class Cvu:
         `corrections` names the compensation data stored on the instrument to apply: open, short, load.
         None applies what `schottkylab compensate` has acquired with this cabling, which is as for `Cabling.of`.
         """
-        peak_voltage(voltages_V, _BIAS_V, "4200's CVU")
+        peak_voltage(voltages_V, rules.CVU_PEAK_V, rules.CVU)
         _check_frequency(frequency_Hz)
-        within("AC voltage", ac_voltage_V, 0.01, 0.1, "V")
-        one_of("speed", speed, _SPEEDS)
+        within("AC voltage", ac_voltage_V, *rules.CVU_AC_RANGE_V, "V")
+        one_of("speed", speed, rules.CVU_SPEEDS)
         cabling = Cabling.of(cable_length_m, ac_terminal=ac_terminal, four_wire=four_wire, cviv=cviv)
-        applied, compensation = Records(self._kxci._place).choose(corrections, cabling)
+        applied, compensation = Records(self._kxci._place).choose(corrections, cabling.describe())
         if not self._kxci.has_cvu:
             raise InstrumentError("This 4200 has no CVU, the card that measures capacitance. If it has, see KCon.")
         self._kxci.reset()
         self._send("RESET")
         routing = route_to_cvu(self._kxci, cabling.cviv, four_wire=cabling.four_wire)
-        self._send("MODE 1", "MODEL 2", f"SPEED {_SPEEDS[speed]}", "ACZ:RANGE 0")
+        self._send("MODE 1", "MODEL 2", f"SPEED {rules.CVU_SPEEDS[speed]}", "ACZ:RANGE 0")
         self._send(f"ACV {number(ac_voltage_V)}", f"FREQ {frequency_Hz:.0f}", f"LENGTH {cabling.code:g}")
         if cabling.ac_terminal == "low":
             self._send("CONFIG:ACVHI 2")
@@ -110,7 +111,7 @@ class Cvu:
 
         `keep_bias` leaves the last bias on, for a sweep that goes on in the next call.
         """
-        peak_voltage(voltages_V, _BIAS_V, "4200's CVU")
+        peak_voltage(voltages_V, rules.CVU_PEAK_V, rules.CVU)
         within("number of points in one test", len(voltages_V), 1, 4096)
         sweep = "SWEEP:LISTDCV " + ",".join(map(number, voltages_V))
         points = self._run([sweep], voltages_V[0], len(voltages_V), delay_s, keep_bias, wait)
@@ -132,14 +133,20 @@ class Cvu:
         """Measure at each of the card's frequencies between two, at one bias, in one test."""
         _check_frequency(start_Hz)
         _check_frequency(stop_Hz)
-        peak_voltage([bias_V], _BIAS_V, "4200's CVU")
+        peak_voltage([bias_V], rules.CVU_PEAK_V, rules.CVU)
         commands = [f"DCV {number(bias_V)}", f"SWEEP:FREQ {start_Hz:.0f},{stop_Hz:.0f}"]
         return self._run(commands, bias_V, None, delay_s, False, wait)
+
+    def is_still_on(self, wait: Wait = time.sleep) -> bool:
+        """After a fault: let the test end and clear the errors. The card cannot be asked, so the bias counts as on."""
+        self._kxci.wait_until_idle(wait)
+        self._kxci.check_errors()
+        return True
 
     def _run(
         self, sweep: list[str], first_V: float, count: int | None, delay_s: float, keep_bias: bool, wait: Wait
     ) -> list[Reading]:
-        within("delay", delay_s, 0, 999, "s")
+        within("delay", delay_s, 0, rules.CVU_LONGEST_DELAY_S, "s")
         self._require_set_up()
         kxci = self._kxci
         if not self._is_enabled and _OUTPUT_OFF not in kxci._lacks:
@@ -181,4 +188,4 @@ class Cvu:
 
 
 def _check_frequency(frequency_Hz: float) -> None:
-    within("frequency", frequency_Hz, 1e3, 1e7, "Hz")
+    within("frequency", frequency_Hz, *rules.CVU_FREQUENCIES_HZ, "Hz")

@@ -6,7 +6,7 @@ from typing import Any
 from pymeasure.instruments import Instrument
 
 from schottkylab.instruments.errors import InstrumentError
-from schottkylab.instruments.keithley6487_rules import (
+from schottkylab.instruments.k6487.rules import (
     CURRENT_LIMITS_A,
     SOURCE_STEPS_V,
     parse_error,

@@ -7,7 +7,8 @@ from typer.testing import CliRunner
 from schottkylab.acquisition import CV, Sweep, acquire
 from schottkylab.cli import app
 from schottkylab.compensate import compensate
-from schottkylab.instruments import InstrumentError, Keithley4200, kxci
+from schottkylab.instruments import InstrumentError, Keithley4200
+from schottkylab.instruments.k4200 import kxci
 from schottkylab.sim import Fault, Options4200, load_diode, serve
 from schottkylab.storage import read
 from tests.app.test_commands import run

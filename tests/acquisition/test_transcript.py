@@ -13,8 +13,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from schottkylab import measure_iv, read, transcript
-from schottkylab.acquisition import OutputLiveError
+from schottkylab import measure_iv, read
+from schottkylab.acquisition import OutputLiveError, transcript
 from schottkylab.instruments.link import wire_log
 from schottkylab.sim import Fault, serve
 from schottkylab.storage import InputError

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from schottkylab.acquisition.measurements import Driver
-from schottkylab.check.finding import Finding
-from schottkylab.instruments import Keithley6487, Reading
+from schottkylab.acquisition.measurements import iv_ability
+from schottkylab.instruments import Reading
+from schottkylab.instruments.protocols import Driver
+from schottkylab.instruments.trials import CheckResult
 from schottkylab.storage import InputError
 
 _LEAST_OHM, _MOST_OHM = 1e3, 1e8
@@ -27,23 +28,23 @@ def require_usable(resistor_ohm: object) -> None:
 
 def measure_resistor(driver: Driver, resistor_ohm: float, wiring: Mapping[str, Any]) -> list[Reading]:
     """Five points, outwards from 0 V, ending at the first that is flagged. Leaves the output on."""
-    # Below the mA ranges, a diode that was left connected is spared the 6487's strongest pulse.
-    ranging: dict[str, Any] = {"highest_range_A": 2e-4} if isinstance(driver, Keithley6487) else {}
-    driver.configure_iv(_VOLTAGES_V, compliance_A=_limit_A(resistor_ohm), **wiring, **ranging)
-    driver.enable_output()
+    ability = iv_ability(driver)
+    meter = ability.meter_of(driver)
+    meter.configure_iv(_VOLTAGES_V, compliance_A=_limit_A(resistor_ohm), **wiring, **ability.gentlest_options)
+    meter.enable_output()
     points = []
     for voltage_V in _VOLTAGES_V:
-        points.append(driver.measure_at(voltage_V, lambda: time.sleep(_SETTLING_S)))
+        points.append(meter.measure_at(voltage_V, lambda: time.sleep(_SETTLING_S)))
         if _flagged(points[-1]):
             break
     return points
 
 
-def judge_resistor(points: Sequence[Reading], resistor_ohm: float) -> tuple[Finding, float | None]:
-    """The verdict, and the resistance if the points lie on a line. Its slope leaves out any offset."""
+def judge_resistor(points: Sequence[Reading], resistor_ohm: float) -> tuple[CheckResult, float | None]:
+    """The result, and the resistance if the points lie on a line. Its slope leaves out any offset."""
 
-    def failed(detail: str) -> tuple[Finding, None]:
-        return Finding("", "failed", detail), None
+    def failed(detail: str) -> tuple[CheckResult, None]:
+        return CheckResult("", "failed", detail), None
 
     if points[-1].compliance:
         return failed(
@@ -66,13 +67,13 @@ def judge_resistor(points: Sequence[Reading], resistor_ohm: float) -> tuple[Find
     found_ohm = float(1 / slope_S)
     detail = f"{_ohms(found_ohm)} found, {found_ohm / resistor_ohm - 1:+z.2%} from {_ohms(resistor_ohm)}"
     if abs(found_ohm / resistor_ohm - 1) <= _TOLERANCE:
-        return Finding("", "passed", detail), found_ohm
+        return CheckResult("", "passed", detail), found_ohm
     remedy = f"More than {_TOLERANCE:.0%} is too far: check the resistor with a multimeter, and then the contacts."
-    return Finding("", "failed", f"{detail}. {remedy}"), found_ohm
+    return CheckResult("", "failed", f"{detail}. {remedy}"), found_ohm
 
 
 def _limit_A(resistor_ohm: float) -> float:
-    """The lowest of the 6487's limits that leaves room for twice the expected current."""
+    """The lower of two limits that every source has, if it leaves room for twice the expected current."""
     return 25e-6 if 2 * max(_VOLTAGES_V) / resistor_ohm <= 25e-6 else 250e-6
 
 

@@ -8,12 +8,15 @@ from typing import Any
 
 from pymeasure.adapters import Adapter
 
-from schottkylab.instruments.cvu import BIAS_OFF, Cvu
 from schottkylab.instruments.errors import InstrumentError, InterlockError, SettingError
-from schottkylab.instruments.kxci import Kxci, Wait, number
-from schottkylab.instruments.kxci_replies import parse_item, parse_spot, smu_reading, split_items
+from schottkylab.instruments.k4200 import rules
+from schottkylab.instruments.k4200.cabling import cviv_channels
+from schottkylab.instruments.k4200.cvu import BIAS_OFF, Cvu
+from schottkylab.instruments.k4200.kxci import Kxci, number
+from schottkylab.instruments.k4200.kxci_replies import parse_item, parse_spot, smu_reading, split_items
+from schottkylab.instruments.k4200.routing import route_to_smus
+from schottkylab.instruments.protocols import Wait
 from schottkylab.instruments.reading import Reading, Setup, one_of, peak_voltage, within
-from schottkylab.instruments.routing import cviv_channels, route_to_smus
 
 _INTEGRATION = {0.1: "IT1", 1.0: "IT2", 10.0: "IT3"}
 _BUFFER_POINTS = 4096
@@ -44,6 +47,8 @@ class Keithley4200(Kxci):
 
     Connecting aborts any test that is running.
     """
+
+    MODEL = "4200"
 
     def __init__(
         self,
@@ -87,12 +92,12 @@ class Keithley4200(Kxci):
         if cathode_smu is None:
             cathode_smu = 2 if 2 in others else 0
         one_of("cathode's SMU (0 for ground)", cathode_smu, others)
-        peak_V = peak_voltage(voltages_V, 210, "4200's SMU")
+        peak_V = peak_voltage(voltages_V, rules.SMU_PEAK_V, rules.SMU)
         cathode_A = self.smus[cathode_smu].highest_current_A(0) if cathode_smu else math.inf
         highest_A = min(anode.highest_current_A(peak_V), cathode_A)
         why = f"That is what SMU{anode_smu} can do in a sweep up to {peak_V:g} V. A bare number is in amperes."
         within("compliance", compliance_A, anode.lowest_compliance_A * (1 - 1e-9), highest_A, "A", why)
-        within("integration time", nplc, 0.01, 10, "line cycles")
+        within("integration time", nplc, *rules.NPLC_RANGE, "line cycles")
         if lowest_range_A is None:
             lowest_range_A = 1e-9 if anode.preamp else anode.lowest_range_A
             lowest_range_A = min(lowest_range_A, 10 ** math.floor(math.log10(compliance_A) + 1e-6))
@@ -162,6 +167,11 @@ class Keithley4200(Kxci):
         """Whether the anode's SMU is still on, away from 0 V. Unlike a point, asking never switches it on."""
         letter, voltage_V = self._spot("V", may_set_source=False)[0]
         return letter in "CT" or abs(voltage_V) > _OFF_BELOW_V
+
+    def is_still_on(self) -> bool:
+        """After a fault: clear the errors, and say whether the anode's SMU holds its voltage."""
+        self.check_errors()
+        return any(self.holds_its_voltage() for _ in range(2))  # one reply may be garbled
 
     def _set_level(self, settle: Callable[[], None] | None) -> None:
         wiring = self._configured()

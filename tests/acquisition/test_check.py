@@ -5,8 +5,9 @@ import signal
 import pytest
 
 from schottkylab.acquisition import CV, IV, OutputLiveError, Sweep, acquire
-from schottkylab.check import check_bench, resistor
-from schottkylab.connection import Station
+from schottkylab.acquisition.check import resistor
+from schottkylab.check import check_bench
+from schottkylab.connection import station_for
 from schottkylab.instruments import Reading
 from schottkylab.sim import Fault, Options4200, Options6487, load_diode, serve
 from schottkylab.storage import Device, InputError
@@ -65,7 +66,7 @@ def test_it_sends_every_command_that_a_run_sends(model, tmp_path):
         "6487": [IV(sweep, options={"average": 2, "damping": True, "interlock": True, "current_range_A": 2e-5})],
         "4200": [IV(sweep), IV(sweep, system_mode=True, name="system"), CV(sweep)],
     }
-    with Station(model, None, "ideal", real_time=model == "4200").connect(Device()) as connection:
+    with station_for(model, None, "ideal", real_time=model == "4200").connect(Device()) as connection:
         acquire(connection.driver, curves[model], tmp_path / "run.h5")
         needed = headers(connection.server.instrument)
     with serve(model, real_time=model == "4200") as server:
@@ -94,7 +95,7 @@ def test_an_abort_that_does_nothing_does_not_pass():
 @both
 def test_an_output_that_was_left_on_is_switched_off_first(model):
     with serve(model) as server:
-        with Station(model, server.address, None).connect(Device()) as left:
+        with station_for(model, server.address, None).connect(Device()) as left:
             left.driver.configure_iv([0.3])
             left.driver.enable_output()
             left.driver.measure_at(0.3)
@@ -202,6 +203,12 @@ def test_the_command_s_exit_status(typed, status, words):
     with serve("6487", "resistor") as server:
         result = run("check", "--address", server.address, "--instrument", "6487", "--resistor", typed)
     assert result.exit_code == status and words in result.output
+
+
+@pytest.mark.parametrize(("wiring", "words"), [({"cviv": [1, 2]}, "the 4200's"), ({"anode": 1}, "has anode_smu")])
+def test_wiring_that_the_model_lacks_is_refused(wiring, words):
+    with pytest.raises(InputError, match=words):
+        check_bench(simulate="ideal", **wiring)
 
 
 def test_a_simulated_check_says_so():

@@ -9,6 +9,8 @@ from numbers import Real
 from schottkylab.instruments.errors import InstrumentError, SettingError
 from schottkylab.instruments.reading import Reading, parse_number, peak_voltage, within
 
+IDENTITY = r"(?i)KEITHLEY.*MODEL\s*6487\b"
+USUAL_GPIB_NUMBER = 22
 CURRENT_LIMITS_A = (25e-6, 250e-6, 2.5e-3, 25e-3)
 SOURCE_STEPS_V = {10.0: 200e-6, 50.0: 1e-3, 500.0: 10e-3}
 RANGES_A = (2e-9, 2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 2e-2)
@@ -75,6 +77,14 @@ def choose_highest_range(limit_A: float, fixed_A: float | None, highest_A: float
             "do. Leave it out, or lower the compliance."
         )
     return min(range_A, needed_A)
+
+
+def check_ramp(limit_A: float) -> None:
+    if limit_A > CURRENT_LIMITS_A[-1] / 2:
+        raise SettingError(
+            "On its 25 mA limit the 6487 takes trial steps to protect its input, and so cannot keep to a ramp "
+            "rate. Give a compliance of 2.5 mA, or no ramp rate."
+        )
 
 
 def _range_for(current_A: float) -> float:

@@ -11,18 +11,20 @@ from pymeasure.adapters import Adapter
 from pyvisa.constants import RENLineOperation
 
 from schottkylab.instruments.errors import InstrumentError, InterlockError, LinkError, SettingError, UnreadableError
-from schottkylab.instruments.input_guard import FULL_LIMIT_A, InputGuard
-from schottkylab.instruments.keithley6487_rules import (
+from schottkylab.instruments.k6487.input_guard import FULL_LIMIT_A, InputGuard
+from schottkylab.instruments.k6487.rules import (
+    IDENTITY,
     LOWEST_RANGE_A,
     RANGES_A,
     SOURCE_STEPS_V,
+    USUAL_GPIB_NUMBER,
     choose_highest_range,
     choose_limit,
     choose_source_range,
     parse_reading,
     require_setting,
 )
-from schottkylab.instruments.keithley6487_settings import Settings6487
+from schottkylab.instruments.k6487.settings import Settings6487
 from schottkylab.instruments.link import LINK_FAILURES
 from schottkylab.instruments.opening import wire_log
 from schottkylab.instruments.reading import Reading, Setup, noise_floor_A, one_of, within
@@ -50,6 +52,7 @@ class Keithley6487(Settings6487):
     `options` go to PyVISA, such as `baud_rate`. The reply terminator is found by itself.
     """
 
+    MODEL = "6487"
     FRAMING: ClassVar = {
         "gpib": {"write_termination": "\n", "read_termination": "\n"},
         "serial": {"write_termination": "\r", "read_termination": "\r", "baud_rate": 9600},
@@ -60,7 +63,7 @@ class Keithley6487(Settings6487):
         "Addresses look like GPIB0::22::INSTR, ASRL3::INSTR (COM3) or TCPIP0::HOST::PORT::SOCKET. Check the "
         "cable, and that the front panel selects that interface, SCPI and, on RS-232, the same baud rate."
     )
-    _USUAL_GPIB_NUMBER = 22
+    _USUAL_GPIB_NUMBER = USUAL_GPIB_NUMBER
 
     def __init__(
         self,
@@ -208,6 +211,11 @@ class Keithley6487(Settings6487):
                 raise InstrumentError(f"The 6487 was set to {self._level_V:g} V but reports {set_V:g} V.")
         return reading
 
+    def is_still_on(self) -> bool:
+        """After a fault: clear the errors, and say whether the output is on."""
+        self.check_errors()
+        return any(self.output_enabled for _ in range(2))  # one reply may be garbled
+
     def _once_steady(self, voltage_V: float, reading: Reading) -> Reading:
         noise_A = noise_floor_A(self._ranging.get("current_range_A", 0.0))
         for _ in range(self._rereadings):
@@ -296,7 +304,7 @@ class Keithley6487(Settings6487):
 
     def _identify(self) -> None:
         identity = self.ask("*IDN?")
-        if not re.search(r"KEITHLEY.*MODEL\s*6487\b", identity, re.IGNORECASE):
+        if not re.search(IDENTITY, identity):
             raise self._other_instrument(identity, "6487")
         self.identity = " ".join(identity.split())
 

@@ -11,14 +11,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from schottkylab.acquisition import OutputLiveError
-from schottkylab.acquisition.engine import make_safe
-from schottkylab.connection import Station
+from schottkylab.acquisition.recipe_folder import RecipeFolder
+from schottkylab.acquisition.recipe_run import HOW_TO_RESUME
+from schottkylab.acquisition.safe_state import make_safe
+from schottkylab.connection import station_for
+from schottkylab.gui.measure.fields import fields_of
 from schottkylab.instruments import InstrumentError, SettingError
 from schottkylab.measure import write_results
 from schottkylab.sim import DiodeError
 from schottkylab.storage import Device, InputError
-from schottkylab.study import Answer, Question, Recipe, Step, StepResult, StudyRun, run_recipe
-from schottkylab.study_folder import StudyFolder
+from schottkylab.study import Answer, Question, Recipe, RecipeRun, Step, StepResult, run_recipe
 
 log = logging.getLogger(__name__)
 
@@ -39,16 +41,16 @@ class Job:
         """The files that count so far, and the steps that are left."""
         steps = self.recipe.steps
         try:
-            folder = self.study_folder()
+            folder = self.recipe_folder()
         except (InputError, OSError):  # running the job says why
             return (), steps
         return tuple(file for step in steps for file in folder.latest(step)), tuple(filter(folder.unfinished, steps))
 
-    def study_folder(self) -> StudyFolder:
-        return StudyFolder(self.folder, self.recipe, simulated=self.diode is not None, resume=True)
+    def recipe_folder(self) -> RecipeFolder:
+        return RecipeFolder(self.folder, self.recipe, simulated=self.diode is not None, resume=True)
 
 
-class Sitting(QObject):
+class Runner(QObject):
     """Its methods are for the window's thread, and its signals are emitted there."""
 
     output_changed = Signal(bool, bool)  # whether it is on, and whether Stop had reached the run by then
@@ -59,7 +61,7 @@ class Sitting(QObject):
     asked = Signal(object)  # Question
     report_written = Signal(object)  # Path
     failed = Signal(str, bool)  # the message, and whether the output may be live
-    concluded = Signal(object)  # StudyRun; after a failure, with what could be saved
+    concluded = Signal(object)  # RecipeRun; after a failure, with what could be saved
     delivered = Signal()  # after each batch of the above: the time to draw
     ended = Signal()
 
@@ -128,7 +130,7 @@ class Sitting(QObject):
             self._timer.stop()
             self.ended.emit()
 
-    # The rest runs in the sitting's own thread.
+    # The rest runs in the runner's own thread.
 
     def _post(self, emit: Callable[..., None], *values: object) -> None:
         self._news.put(partial(emit, *values))
@@ -139,7 +141,7 @@ class Sitting(QObject):
     def _measure(self, job: Job) -> None:
         asks = len(job.recipe.steps) > 1 or job.resume
         try:
-            study = run_recipe(
+            recipe_run = run_recipe(
                 job.recipe,
                 job.folder,
                 simulate=job.diode,
@@ -156,8 +158,8 @@ class Sitting(QObject):
             )
         except Exception as error:
             self._fail(error)
-            study = _salvaged(job, with_report=not isinstance(error, OutputLiveError))
-        self._post(self.concluded.emit, study)
+            recipe_run = _salvaged(job, with_report=not isinstance(error, OutputLiveError))
+        self._post(self.concluded.emit, recipe_run)
 
     def _ask(self, question: Question) -> Answer:
         self._post(self.asked.emit, question)
@@ -172,7 +174,8 @@ class Sitting(QObject):
 
     def _switch_off(self, recipe: Recipe) -> None:
         try:
-            with Station(recipe.instrument, recipe.address, None, recipe.connection).connect(Device()) as connection:
+            station = station_for(recipe.instrument, recipe.address, None, recipe.connection)
+            with station.connect(Device()) as connection:
                 make_safe(connection.driver)
         except Exception as error:
             self._fail(error)
@@ -180,17 +183,17 @@ class Sitting(QObject):
             self._tell_output(False)
 
     def _fail(self, error: Exception) -> None:
-        text = str(error)
+        text = str(error) + fields_of(error)
         if not isinstance(error, _FORESEEN):
             log.error("The run failed", exc_info=error)
             text = f"{type(error).__name__}: {error}"
-        # The window has a button for what the command line does with this option.
-        notes = (note for note in getattr(error, "__notes__", ()) if "--resume" not in note)
+        # The window has a button for resuming.
+        notes = (note for note in getattr(error, "__notes__", ()) if note != HOW_TO_RESUME)
         self._post(self.failed.emit, " ".join([text, *notes]), isinstance(error, OutputLiveError))
 
 
-def _salvaged(job: Job, *, with_report: bool) -> StudyRun:
+def _salvaged(job: Job, *, with_report: bool) -> RecipeRun:
     """What a failed run has left on disk."""
     files, remaining = job.progress()
-    results = write_results(files, job.study_folder().results_name) if files and with_report else {}
-    return StudyRun(outcome="stopped", files=files, remaining=remaining, **results)
+    results = write_results(files, job.recipe_folder().results_name) if files and with_report else {}
+    return RecipeRun(outcome="stopped", files=files, remaining=remaining, **results)

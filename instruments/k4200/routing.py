@@ -1,26 +1,12 @@
 """Sets the switches between a 4200's cards and the device: 4225-RPMs, and the 4200A-CVIV."""
 
-from collections.abc import Sequence
-
-from schottkylab.instruments.errors import InstrumentError, LinkError, SettingError
-from schottkylab.instruments.kxci import Kxci
+from schottkylab.instruments.errors import InstrumentError, LinkError
+from schottkylab.instruments.k4200.cabling import CVIV_CHANNELS, Channels
+from schottkylab.instruments.k4200.kxci import Kxci
 from schottkylab.instruments.reading import Setup
-
-Channels = tuple[int, int]
 
 _RPM_CV_TWO_WIRE, _RPM_SMU, _RPM_CV_FOUR_WIRE = 1, 2, 3
 _CVIV_OPEN, _CVIV_SMU, _CVIV_CV_HIGH, _CVIV_CV_LOW, _CVIV_GROUND = 0, 1, 2, 3, 5
-_CVIV_CHANNELS = (1, 2, 3, 4)
-
-
-def cviv_channels(given: Sequence[int] | None) -> Channels | None:
-    """The anode's and the cathode's, checked."""
-    match given:
-        case None:
-            return None
-        case [anode, cathode] if anode != cathode and anode in _CVIV_CHANNELS and cathode in _CVIV_CHANNELS:
-            return int(anode), int(cathode)
-    raise SettingError(f"The CVIV's channels are {given!r}; give the anode's and the cathode's, of 1 to 4, as in 1,2.")
 
 
 def route_to_smus(kxci: Kxci, cviv: Channels | None, *, is_grounded: bool) -> Setup:
@@ -59,8 +45,8 @@ def _set_cviv(kxci: Kxci, modes: dict[int, int], unit: str, *, four_wire: bool) 
     arguments = [
         "CVIV1",
         int(not four_wire),
-        *(modes.get(channel, _CVIV_OPEN) for channel in _CVIV_CHANNELS),
-        *(names.get(channel, "Open") for channel in _CVIV_CHANNELS),
+        *(modes.get(channel, _CVIV_OPEN) for channel in CVIV_CHANNELS),
+        *(names.get(channel, "Open") for channel in CVIV_CHANNELS),
         unit,
         "",
     ]

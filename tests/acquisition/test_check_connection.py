@@ -9,6 +9,7 @@ from schottkylab.check import check_bench
 from schottkylab.instruments import opening
 from schottkylab.sim import Fault, Options4200, Options6487, serve
 from schottkylab.storage import InputError
+from tests.app.test_commands import run
 from tests.instruments.test_links import needs_pty
 from tests.sim.links import GpibBus, serial_port
 
@@ -94,8 +95,8 @@ def test_a_wrong_baud_rate_is_named_with_the_right_one():
     options = Options6487(baud_rate=57600, lf_ends_command=False)
     with serve("6487", options=options) as server, serial_port(server) as address:
         result = check_bench(address, connection=PATIENT)
-        assert [(f.name, f.detail) for f in result.findings if f.status == "failed"] == [
-            ("Baud rate", "The 6487 answers at 57600 baud, not at 9600. Give --baud-rate 57600.")
+        assert [(f.name, f.detail, f.settings) for f in result.findings if f.status == "failed"] == [
+            ("Baud rate", "The 6487 answers at 57600 baud, not at 9600. Give a baud rate of 57600.", ("baud_rate",))
         ]
         assert check_bench(address, connection={"baud_rate": 57600}).passed
 
@@ -149,7 +150,8 @@ def test_another_instrument_is_named_and_gets_only_queries():
 
 def test_the_wrong_model_suggests_leaving_it_out():
     with serve("6487") as server:
-        assert "leave --instrument out" in why_not(server.address, instrument="4200", connection=HASTY)
+        result = run("check", "--address", server.address, "--instrument", "4200", "--timeout", "0.05")
+    assert "another model, name none. Option: --instrument." in " ".join(result.stdout.split())
 
 
 @pytest.mark.parametrize(

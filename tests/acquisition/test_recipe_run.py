@@ -41,9 +41,9 @@ def run(folder, values):
     def run(*answers, changes=None, report=False, **options):
         left = list(answers)
         options.setdefault("prompt", lambda _: left.pop(0))
-        study = run_recipe(Recipe({**values, **(changes or {})}), folder, report=report, **options)
+        recipe_run = run_recipe(Recipe({**values, **(changes or {})}), folder, report=report, **options)
         assert not left
-        return study
+        return recipe_run
 
     return run
 
@@ -64,20 +64,20 @@ def names(paths):
     return [path.name for path in paths]
 
 
-def test_prompts_come_with_the_output_off_and_the_report_takes_the_last_take(run, server, folder):
+def test_prompts_come_with_the_output_off_and_the_report_has_the_last_attempt(run, server, folder):
     answers, asked = ["measure", "repeat", "skip", "quit"], []
 
     def prompt(question):
         asked.append((question.step.label, "repeat" in question.answers, server.instrument.output_on))
         return answers.pop(0)
 
-    study = run(prompt=prompt, report=True)
+    recipe_run = run(prompt=prompt, report=True)
     assert asked == [("A", False, False), ("B", True, False), ("B", True, False), ("C", True, False)]
-    assert (study.outcome, [step.label for step in study.remaining]) == ("quit", ["B", "C"])
+    assert (recipe_run.outcome, [step.label for step in recipe_run.remaining]) == ("quit", ["B", "C"])
     assert set(contents(folder)) == {"001_A_iv.h5", "001_A_iv_take2.h5"}
-    (curve,) = json.loads(study.json_path.read_text(encoding="utf-8"))["curves"]
+    (curve,) = json.loads(recipe_run.json_path.read_text(encoding="utf-8"))["curves"]
     assert curve["source"].endswith("001_A_iv_take2.h5")
-    assert study.report_path.is_file()
+    assert recipe_run.report_path.is_file()
     (item,) = analyze(manifest=folder / "last-takes.csv", plots=False).curves
     assert (item.curve.source.endswith("take2.h5"), item.curve.device.name) == (True, "A")
 
@@ -109,12 +109,12 @@ def test_resume_repeats_only_the_curve_that_was_cut_short(run, folder, values, h
     try:
         assert run("measure", changes=changes, on_point=cut, stop=stop).outcome == "stopped"
     except KeyboardInterrupt as error:
-        assert "--resume" in error.__notes__[-1]
+        assert error.__notes__[-1].settings == ("resume",)
     before = contents(folder)
-    study = run("measure", "measure", "skip", changes=changes, resume=True)
+    recipe_run = run("measure", "measure", "skip", changes=changes, resume=True)
     assert before.items() <= contents(folder).items()
-    assert names(study.files) == ["001_A_iv.h5", "001_A_cv-1MHz_take2.h5", "002_B_iv.h5", "002_B_cv-1MHz.h5"]
-    assert tomllib.loads(read(study.files[0])[0].metadata["recipe"]["recipe_toml"]) == {**values, **changes}
+    assert names(recipe_run.files) == ["001_A_iv.h5", "001_A_cv-1MHz_take2.h5", "002_B_iv.h5", "002_B_cv-1MHz.h5"]
+    assert tomllib.loads(read(recipe_run.files[0])[0].metadata["recipe"]["recipe_toml"]) == {**values, **changes}
 
 
 def test_resume_passes_over_a_file_without_points(run, folder):
@@ -125,20 +125,21 @@ def test_resume_passes_over_a_file_without_points(run, folder):
 
 def test_resume_notices_a_change_but_not_another_spelling(run):
     run("measure", "quit")
-    with pytest.raises(InputError, match="--resume"):
+    with pytest.raises(InputError, match="Resume them") as caught:
         run()
+    assert caught.value.settings == ("resume",)
     with pytest.raises(InputError, match=r"iv\.stop was 0\.3, and is 0\.4"):
         run(changes={"iv": {**IV, "stop": 0.4}}, resume=True)
     assert len(run("measure", "quit", changes={"iv": {**IV, "stop": "300mV"}}, resume=True).files) == 2
 
 
 def test_a_dry_run_is_never_resumed_as_a_real_one(run, folder, server):
-    study = run(simulate="ideal", prompt=None)
+    recipe_run = run(simulate="ideal", prompt=None)
     assert server.instrument.commands == []
-    assert all(file.name.startswith("simulated_") and read(file)[0].metadata["simulated"] for file in study.files)
+    assert all(file.name.startswith("simulated_") and read(file)[0].metadata["simulated"] for file in recipe_run.files)
     with pytest.raises(InputError, match="dry run"):
         run(resume=True)
-    for file in study.files:
+    for file in recipe_run.files:
         file.rename(folder / file.name.removeprefix("simulated_"))
     with pytest.raises(InputError, match="dry run"):
         run(resume=True)
@@ -196,6 +197,15 @@ def test_iv_offers_the_same_care(command):
     (curve,) = read("a.h5")
     assert (result.exit_code, "light" in result.stderr, list(curve.flags[-2:])) == (0, True, [0, 1])
     assert [curve.metadata["recipe"][key] for key in ("points", "ramp_V_per_s", "settle_s")] == [45, 50, 1]
+
+
+def test_the_command_line_names_the_option_that_resumes(command, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(SweepBar, "show", interrupt)
+    assert command("run r.toml -o out", "m\n").stderr.endswith("resume the recipe run. Option: --resume.\n")
+    assert command("run r.toml -o out").stderr.endswith("another folder. Option: --resume.\n")
 
 
 def test_an_interrupted_dry_run_without_a_folder_does_not_say_that_its_points_are_kept(monkeypatch):

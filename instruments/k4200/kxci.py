@@ -10,11 +10,11 @@ from pymeasure.adapters import Adapter
 from pyvisa.errors import VisaIOError
 
 from schottkylab.instruments.errors import InstrumentError
-from schottkylab.instruments.kxci_replies import Smu, parse_options, parse_rpms
+from schottkylab.instruments.k4200.kxci_replies import Smu, parse_options, parse_rpms
+from schottkylab.instruments.k4200.rules import USUAL_GPIB_NUMBER
 from schottkylab.instruments.link import LinkedInstrument, is_timeout
 from schottkylab.instruments.opening import wire_log
-
-Wait = Callable[[float], None]
+from schottkylab.instruments.protocols import Wait
 
 _DATA_READY, _SYNTAX_ERROR, _BUSY = 1, 2, 16
 _POLL_S = 0.01
@@ -44,7 +44,7 @@ class Kxci(LinkedInstrument):
         "Addresses look like TCPIP0::HOST::1225::SOCKET or GPIB0::17::INSTR. Check that KXCI is running on "
         "the instrument, with Clarius or KITE closed, and that KCon selects that interface and port."
     )
-    _USUAL_GPIB_NUMBER = 17
+    _USUAL_GPIB_NUMBER = USUAL_GPIB_NUMBER
 
     def __init__(self, adapter: Adapter | str | int, name: str, **options: Any) -> None:
         self.smus: dict[int, Smu] = {}
@@ -103,7 +103,7 @@ class Kxci(LinkedInstrument):
         if not (flagged or text):
             return []
         self._forget_errors()
-        return [text or "the KXCI window on the instrument says why"]
+        return [text or "the KXCI console on the instrument says why"]
 
     def reset(self) -> None:
         """Restore the defaults, in the 4200's own command set."""
@@ -157,7 +157,7 @@ class Kxci(LinkedInstrument):
             if len(progress) > fetched:
                 progressed_s, fetched = time.monotonic(), len(progress)
             if time.monotonic() - progressed_s > patience_s:
-                raise InstrumentError("The 4200's test takes far longer than it should. See the KXCI window.")
+                raise InstrumentError("The 4200's test takes far longer than it should. See the KXCI console.")
             wait(_POLL_S)
         self._test_may_run, self._announces_the_end = False, bool(status & _DATA_READY)
         if asked_too_early:
@@ -169,7 +169,7 @@ class Kxci(LinkedInstrument):
         deadline = time.monotonic() + 2 * self._timeout_s
         while self.status & _BUSY:
             if time.monotonic() > deadline:
-                raise InstrumentError("The 4200 does not end its test. Abort it in the KXCI window.")
+                raise InstrumentError("The 4200 does not end its test. Abort it in the KXCI console.")
             wait(_POLL_S)
 
     def _run_routine(self, command: str, abort: str, wait: Wait = time.sleep) -> None:

@@ -1,0 +1,1 @@
+"""Checks a bench before a sample depends on it."""
