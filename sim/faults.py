@@ -90,7 +90,7 @@ class Line:
             self.refusing |= fault.kind == "refuse"
         return struck
 
-    def mend(self) -> None:
+    def restore(self) -> None:
         self.faults, self._spoilers, self.refusing = [], [], False
 
     def transmit(self, send: Send, text: bytes, end: bytes, after_s: float = 0.0, *, in_pieces: bool = False) -> None:

@@ -100,7 +100,7 @@ class Server(Generic[InstrumentT]):
 
     def mend(self) -> None:
         """Remove every fault, and accept connections again. An opened interlock stays open."""
-        self.instrument.line.mend()
+        self.instrument.line.restore()
         self._synchronise()
 
     def wait(self) -> None:

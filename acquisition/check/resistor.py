@@ -73,7 +73,7 @@ def judge_resistor(points: Sequence[Reading], resistor_ohm: float) -> tuple[Chec
 
 
 def _limit_A(resistor_ohm: float) -> float:
-    """The lower of two limits that every source has, if it leaves room for twice the expected current."""
+    """The lower of two limits, if it leaves room for twice the expected current."""
     return 25e-6 if 2 * max(_VOLTAGES_V) / resistor_ohm <= 25e-6 else 250e-6
 
 

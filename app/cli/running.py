@@ -164,13 +164,8 @@ def _conclude(recipe_run: "RecipeRun", recipe: "Recipe") -> None:
 
         say("")
         print_analysis(recipe_run.analysis)
-    say(
-        *(
-            f"{name}: {path}"
-            for name, path in (("JSON", recipe_run.json_path), ("Report", recipe_run.report_path))
-            if path
-        )
-    )
+    written = {"JSON": recipe_run.json_path, "Report": recipe_run.report_path}
+    say(*(f"{name}: {path}" for name, path in written.items() if path))
     if recipe_run.remaining:
         names = "; ".join(step.label for step in recipe_run.remaining[:5]) + "; …" * (len(recipe_run.remaining) > 5)
         how = "run the same command with --resume" if recipe_run.files else "run the command again"

@@ -4,7 +4,8 @@ import time
 from collections.abc import Collection, Sequence
 from itertools import repeat
 
-from schottkylab.instruments.compensation import CORRECTIONS, Records
+from schottkylab.instruments.compensation import Records
+from schottkylab.instruments.corrections import CORRECTIONS
 from schottkylab.instruments.errors import InstrumentError
 from schottkylab.instruments.k4200 import rules
 from schottkylab.instruments.k4200.cabling import Cabling

@@ -101,6 +101,8 @@ MODEL = Model(
             help="Readings averaged for each point.",
         ),
         Option(key="damping", kinds=("iv",), type=bool, label="Damping", help="Use the analog filter."),
-        Option(key="interlock", kinds=("iv",), type=bool, label="Interlock", help="Obey it below 10 V too."),
+        Option(
+            key="interlock", kinds=("iv",), type=bool, label="Interlock below 10 V too", help="Obey it below 10 V too."
+        ),
     ),
 )

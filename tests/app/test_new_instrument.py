@@ -1,6 +1,7 @@
 """An instrument that the source has never heard of reaches every command, by its declaration alone."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
@@ -8,6 +9,7 @@ from typer.testing import CliRunner
 from schottkylab import read, sim
 from schottkylab.acquisition import Recipe
 from schottkylab.check import check_bench
+from schottkylab.instruments.models import MODELS
 from schottkylab.study import run_recipe
 from tests import toy_instrument
 from tests.support import ROOT
@@ -43,6 +45,15 @@ def test_the_check_finds_it_and_runs_its_own_trials(command):
     with sim.serve("toy") as server:
         found = check_bench(server.address, connection={"timeout_s": 0.5}, socket=1)
     assert (found.instrument, found.passed) == ("toy", True)
+
+
+def test_it_is_refused_what_it_does_not_declare(command, monkeypatch):
+    monkeypatch.setitem(MODELS, "toy", replace(toy_instrument.MODEL, iv=None))
+    sweep = "--start 0 --stop 1 --step 1 -o run.h5"
+    needs = {f"iv {sweep}": "current", "leads": "current", f"cv {sweep}": "capacitance", "compensate": "capacitance"}
+    for line, quantity in needs.items():
+        result = command(f"{line} --instrument toy --simulate ideal")
+        assert result.exit_code == 2 and f"cannot measure {quantity}. That takes the " in result.stderr
 
 
 def test_a_recipe_takes_it_and_is_held_to_its_limits(with_the_toy, tmp_path):

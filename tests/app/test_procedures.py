@@ -51,6 +51,17 @@ def test_abort_cuts_a_long_wait_and_switches_off(tmp_path, kind, model):
     assert worker.results.procedure.run.outcome == "stopped"
 
 
+def test_an_instrument_s_own_settings_are_parameters(tmp_path):
+    values = {"speed": "quiet", "correction": "open, short", "cable_length": "3m", "doping": "1e16"}
+    procedure = CVProcedure(simulate="ideal", step=1, **values)
+    worker = worker_for(procedure, tmp_path)
+    worker.start()
+    assert finish(worker) == Procedure.FINISHED
+    (curve,) = read(procedure.run.path)
+    asked = [curve.metadata["recipe"][key] for key in ("speed", "corrections", "cable_length_m")]
+    assert (asked, curve.device.doping_cm3) == (["quiet", ["open", "short"], 3], 1e16)
+
+
 def test_a_bad_value_fails_before_any_output(tmp_path):
     with sim.serve("6487") as server:
         worker = worker_for(IVProcedure(address=server.address, max_voltage=0.5), tmp_path)

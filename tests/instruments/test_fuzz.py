@@ -84,7 +84,7 @@ def test_a_driver_survives_any_reply_mangled(monkeypatch, driver, options, sweep
         with suppress(InstrumentError):
             sweep(instrument)
         struck += len(fault.hits)
-        bus.instrument.line.mend()
+        bus.instrument.line.restore()
         instrument.make_safe()
         assert not bus.instrument.output_on
     assert struck >= 24
