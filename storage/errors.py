@@ -1,6 +1,6 @@
 """The error for anything that the user can put right."""
 
-from schottkylab.storage.settings import naming
+from schottkylab.storage.settings import Namer, as_options, sentences
 
 
 class InputError(ValueError):
@@ -19,4 +19,9 @@ class InputError(ValueError):
         return super().__str__()
 
     def __str__(self) -> str:
-        return naming(self.message, self.settings)
+        return worded(self)
+
+
+def worded(said: object, name: Namer = as_options) -> str:
+    """Any error or note, with the `settings` that it may carry as `name` calls them."""
+    return sentences(said.message if isinstance(said, InputError) else str(said), name(getattr(said, "settings", ())))

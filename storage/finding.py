@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Self
 
-from schottkylab.storage.settings import Namer, as_options, naming
+from schottkylab.storage.settings import Namer, as_options, sentences
 
 UNCODED = "remark"
 """The code of a finding that a program gave as plain text."""
@@ -43,7 +43,7 @@ class Finding:
 
     def text(self, name: Namer = as_options, *, brief: bool = False) -> str:
         """The headline, the detail unless `brief`, and the settings as `name` calls them."""
-        return naming(self.headline if brief else f"{self.headline} {self.detail}".rstrip(), self.settings, name)
+        return sentences(self.headline, "" if brief else self.detail, name(self.settings))
 
     def to_dict(self) -> dict[str, Any]:
         first, *others = self.settings or [None]

@@ -6,16 +6,29 @@ A key is a device value's or a reading option's name, such as `lead_resistance`,
 from collections.abc import Callable, Sequence
 
 Namer = Callable[[Sequence[str]], str]
-"""Gives a front end's names for some settings."""
+"""Gives the sentence in which a front end names some settings, or nothing."""
 
-_UNLIKE_THEIR_KEYS = {"fit_range": "--window", "compensation": "schottkylab compensate"}
+_UNLIKE_THEIR_KEYS = {"fit_range": "--window"}
+_COMMANDS = {"compensation": "schottkylab compensate"}
+
+
+def flag(key: str) -> str:
+    return _UNLIKE_THEIR_KEYS.get(key) or f"--{key.replace('_', '-')}"
+
+
+def listing(kind: str, names: Sequence[str]) -> str:
+    return f"{kind}{'s' * (len(names) > 1)}: {', '.join(names)}." if names else ""
+
+
+def as_commands(settings: Sequence[str]) -> str:
+    """Those that only a command of their own can change, whatever the front end."""
+    return listing("Command", [_COMMANDS[key] for key in settings if key in _COMMANDS])
 
 
 def as_options(settings: Sequence[str]) -> str:
-    """The command line's names. `notes`, `warnings` and an error's text use them too."""
-    return ", ".join(_UNLIKE_THEIR_KEYS.get(key) or f"--{key.replace('_', '-')}" for key in settings)
+    """The command line's names. `notes`, `warnings` and an `InputError`'s text use them too."""
+    return sentences(listing("Option", [flag(key) for key in settings if key not in _COMMANDS]), as_commands(settings))
 
 
-def naming(text: str, settings: Sequence[str], name: Namer = as_options) -> str:
-    """The text, with the names of the settings at the end of its last sentence."""
-    return f"{text.removesuffix('.')} ({name(settings)})." if settings else text
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))

@@ -11,7 +11,7 @@ from schottkylab.analysis.core.printing import Printable
 from schottkylab.analysis.core.result import FitRange, Result
 from schottkylab.storage import Curve, Device
 from schottkylab.storage.finding import Finding, FindingsField, kept, note, warning
-from schottkylab.storage.settings import naming
+from schottkylab.storage.settings import as_options, sentences
 
 JSON_SCHEMA = 1
 
@@ -87,7 +87,7 @@ class Failure:
 
     @property
     def message(self) -> str:
-        return naming(self.cause, self.settings)
+        return sentences(self.cause, as_options(self.settings))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

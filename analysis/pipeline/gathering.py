@@ -155,7 +155,6 @@ def _expanded(
                 warning(
                     "manifest_unused",
                     f"{path.name} looks like a manifest, and was not used.",
-                    "Give it as one.",
                     settings=["manifest"],
                 )
                 for path in manifests
@@ -219,7 +218,7 @@ def read_into(
             is_table = os.path.isfile(path) and is_manifest(Path(path))  # noqa: PTH113
             problem, settings = error.message, error.settings
             if is_table:
-                problem, settings = f"{source}: this is a manifest. Give it as one.", ("manifest",)
+                problem, settings = f"{source}: this is a manifest, not a measurement.", ("manifest",)
         except MemoryError:
             raise
         except Exception as error:

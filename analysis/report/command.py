@@ -11,6 +11,7 @@ import numpy as np
 
 from schottkylab.analysis.core.analysis import Analysis, Request
 from schottkylab.storage import Curve, Device, InputError, read
+from schottkylab.storage.settings import flag
 from schottkylab.storage.units import device_options, window_texts
 
 _BARE = re.compile(r"[\w./:=+-]+", re.ASCII)
@@ -55,7 +56,7 @@ def _arguments(request: Request) -> Iterator[str]:
     if request.polarity != "auto":
         options["polarity"] = request.polarity
     for option, value in options.items():
-        yield from (f"--{option.replace('_', '-')}", str(value))
+        yield from (flag(option), str(value))
     for text in window_texts(request.windows):
         yield from ("--window", text)
 

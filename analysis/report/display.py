@@ -13,7 +13,7 @@ from schottkylab.storage.device_values import DEVICE_VALUES
 from schottkylab.storage.finding import Finding
 from schottkylab.storage.output import one_line
 from schottkylab.storage.read_options import READ_OPTIONS
-from schottkylab.storage.settings import as_options
+from schottkylab.storage.settings import as_commands, listing, sentences
 
 _MOST_CURVES = 30
 _MOST_CAUTIONS = 12
@@ -25,8 +25,9 @@ _ARGUMENTS = {
 
 
 def as_arguments(settings: Sequence[str]) -> str:
-    """Python's names for the settings. One that `analyze` does not take keeps its command's."""
-    return ", ".join(_ARGUMENTS.get(key) or as_options([key]) for key in settings)
+    """Python's names for the settings."""
+    named = [_ARGUMENTS[key] for key in settings if key in _ARGUMENTS]
+    return sentences(listing("Argument", named), as_commands(settings))
 
 
 def as_html(shown: Analysis | CurveAnalysis | Result) -> str:

@@ -13,7 +13,7 @@ from schottkylab.analysis.core.quantities import quantity, rank
 from schottkylab.analysis.core.result import Parameter, Result, Status, Table
 from schottkylab.analysis.core.rounding import number
 from schottkylab.analysis.report.descriptions import describe
-from schottkylab.storage.settings import Namer, as_options, naming
+from schottkylab.storage.settings import Namer, as_options, sentences
 
 STATUS_WORDS = {Status.OK: "ok", Status.DOUBTFUL: "doubtful", Status.NOT_APPLICABLE: "not applicable"}
 KIND_WORDS = {"iv": "I-V", "cv": "C-V"}
@@ -186,4 +186,4 @@ def difference_text(key: str, value: float, true: float) -> str:
 
 def failure_text(failure: Failure, name: Namer = as_options) -> str:
     cause = failure.cause if failure.source in failure.cause else f"{failure.source}: {failure.cause}"
-    return naming(cause, failure.settings, name)
+    return sentences(cause, name(failure.settings))

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from schottkylab.cli.options import Command, flag, keyword, with_parameters
+from schottkylab.cli.options import Command, keyword, with_parameters
 from schottkylab.instruments.model import Model
 from schottkylab.instruments.models import MODELS, all_options, models_for
 from schottkylab.instruments.option import Kind, Option
+from schottkylab.storage.settings import flag
 
 DIODE_HELP = "a preset's name, such as ideal, or a TOML file"
 

@@ -16,11 +16,12 @@ from schottkylab.cli.bench_options import (
     with_connection_options,
     with_instrument_options,
 )
-from schottkylab.cli.errors import FAILED, options_of
+from schottkylab.cli.errors import FAILED
 from schottkylab.cli.streams import printable, say
 from schottkylab.cli.transcribing import with_transcript
 from schottkylab.instruments.models import MODELS, models_for
 from schottkylab.instruments.trials import CheckResult
+from schottkylab.storage.settings import as_options, sentences
 
 _MODELS = list(MODELS.values())
 _WHICH_MODEL = f"Default: find out; with --simulate, the {models_for('iv')[0].name}."
@@ -75,9 +76,8 @@ def check(
 
 def _print(result: CheckResult) -> None:
     status = result.status.upper() if result.status == "failed" else result.status
-    text = printable(
-        f"{status:8}{result.name}{': ' * bool(result.detail)}{result.detail}{options_of(result)}", sys.stdout
-    )
+    detail = sentences(result.detail, as_options(result.settings))
+    text = printable(f"{status:8}{result.name}{': ' * bool(detail)}{detail}", sys.stdout)
     width = max(60, shutil.get_terminal_size((120, 24)).columns - 1)
     lines = textwrap.fill(text, width, subsequent_indent=" " * 8, break_on_hyphens=False, break_long_words=False)
     print(lines, flush=True)

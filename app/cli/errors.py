@@ -6,8 +6,8 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from schottkylab.cli.options import flag
 from schottkylab.cli.streams import say
+from schottkylab.storage.errors import worded
 
 FAILED = 1
 BAD_INPUT = 2
@@ -35,15 +35,8 @@ class ErrorReportingGroup(TyperGroup):
             status = _exit_status(error)
             if status is None:
                 raise
-            notes = (note + options_of(note) for note in getattr(error, "__notes__", ()))
-            say(_message(error) + options_of(error), *notes)
+            say(_message(error), *map(worded, getattr(error, "__notes__", ())))
             raise typer.Exit(status) from None
-
-
-def options_of(subject: object) -> str:
-    """The sentence that names the options for the `settings` of an error, a note or a result, if it has any."""
-    settings = getattr(subject, "settings", ())
-    return f" Option{'s' * (len(settings) > 1)}: {', '.join(map(flag, settings))}." if settings else ""
 
 
 def _exit_status(error: BaseException) -> int | None:
@@ -60,4 +53,4 @@ def _message(error: BaseException) -> str:
         return "Error: out of memory. Give fewer files at a time."
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"Error: {error.filename2 or error.filename}: {error.strerror}."
-    return f"Error: {error}"
+    return f"Error: {worded(error)}"

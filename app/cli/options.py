@@ -9,6 +9,7 @@ import typer
 
 from schottkylab.storage.device_values import DEVICE_VALUES
 from schottkylab.storage.read_options import READ_OPTIONS
+from schottkylab.storage.settings import flag
 
 if TYPE_CHECKING:
     from schottkylab.storage import Device
@@ -71,8 +72,3 @@ def keyword(key: str, kind: Any, metavar: str, explanation: str) -> inspect.Para
     annotation = Annotated[bool, option] if is_switch else Annotated[kind | None, option]
     default = False if is_switch else None
     return inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-
-
-def flag(key: str) -> str:
-    """The option for a setting's key."""
-    return f"--{key.replace('_', '-')}"

@@ -7,19 +7,17 @@ from schottkylab.analysis.report.summary import STATUS_WORDS
 from schottkylab.gui.theme import SYMBOLS, Tone
 from schottkylab.storage.device_values import DEVICE_VALUES, Use
 from schottkylab.storage.read_options import READING_SETTINGS
-from schottkylab.storage.settings import as_options
+from schottkylab.storage.settings import as_commands, listing, sentences
 
 # By the manifest's column, in the order of the form.
 DEVICE_FIELDS = dict(sorted(DEVICE_VALUES.items(), key=lambda item: item[1].use))
 SETTINGS = DEVICE_FIELDS | READING_SETTINGS
 TONES: dict[Status, Tone] = {Status.OK: "ok", Status.DOUBTFUL: "warning", Status.NOT_APPLICABLE: "soft"}
 _LABELS = {name: f"“{setting.label}”" for name, setting in SETTINGS.items()}
-_LABELS |= {"address": "“Address”", "visa_library": "“VISA library”", "baud_rate": "“Baud rate”"}
-_LABELS |= {"fit_range": "“Fit range”", "manifest": "open the manifest by itself"}
+_LABELS |= {"fit_range": "“Fit range”"}
 # These have no field on the Measure tab.
 _ANALYSE_ONLY = {
     "fit_range",
-    "manifest",
     *READING_SETTINGS,
     *(name for name, value in DEVICE_VALUES.items() if value.use is Use.ANALYSIS_ONLY),
 }
@@ -37,10 +35,10 @@ def marked(value: str, parameter: Parameter) -> str:
     return f"{value} {SYMBOLS['warning']}" if parameter.status is not Status.OK else value
 
 
-def as_fields(settings: Sequence[str]) -> str:
-    """One that the window cannot set keeps its command's name."""
-    return ", ".join(_LABELS.get(key) or as_options([key]) for key in settings)
-
-
-def as_fields_from_measure_tab(settings: Sequence[str]) -> str:
-    return ", ".join(as_fields([key]) + " on the Analyse tab" * (key in _ANALYSE_ONLY) for key in settings)
+def as_fields(settings: Sequence[str], *, on_measure_tab: bool = False) -> str:
+    labels = [
+        _LABELS[key] + " (Analyse tab)" * (on_measure_tab and key in _ANALYSE_ONLY)
+        for key in settings
+        if key in _LABELS
+    ]
+    return sentences(listing("Field", labels), "Open it by itself." * ("manifest" in settings), as_commands(settings))

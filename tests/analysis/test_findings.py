@@ -92,7 +92,7 @@ def test_findings_are_ranked_and_said_once():
     plain, check = note("plain", "Fitted."), warning("check", "Look at this.")
     result = Result(parameters=VALUES, notes=(plain, check, plain)).doubting(ROUGH_RS, ROUGH_RS)
     assert result.findings == (ROUGH_RS, check, plain)
-    assert result.notes == ("Rs is rough. Sweep higher (--window).", "Look at this.", "Fitted.")
+    assert result.notes == ("Rs is rough. Sweep higher. Option: --window.", "Look at this.", "Fitted.")
 
 
 def test_a_noted_doubt_marks_its_parameter_and_keeps_the_results_status():
@@ -132,7 +132,7 @@ def test_a_value_that_is_not_finite_is_left_out_by_name():
 
 def test_a_refusal_reads_as_its_finding():
     refused = NotApplicable("code", "No result.", "Give more.", settings=["area", "diameter"])
-    assert str(refused) == "No result. Give more (--area, --diameter)."
+    assert str(refused) == "No result. Give more. Options: --area, --diameter."
     assert refused.finding.to_dict()["other_settings"] == ["diameter"]
     assert isinstance(refused.finding, Finding)
 
@@ -142,12 +142,12 @@ def test_python_names_a_setting_by_its_argument():
     for shown in (repr(analysis), analysis._repr_html_()):
         assert "Device(temperature_K=…)" in shown
         assert "--temperature" not in shown
-    assert "(--temperature)" in analysis.curves[0].warnings[0]
+    assert "Option: --temperature." in analysis.curves[0].warnings[0]
 
 
 def test_an_error_keeps_its_settings_apart_from_its_message(tmp_path):
     (tmp_path / "j.csv").write_text("V,J (A/cm2)\n" + "".join(f"{v / 10},{v}e-6\n" for v in range(9)))
-    with pytest.raises(schottkylab.InputError, match=r"size \(--area, --diameter\)") as caught:
+    with pytest.raises(schottkylab.InputError, match=r"size\. Options: --area, --diameter\.") as caught:
         analyze(tmp_path / "j.csv")
     assert caught.value.settings == ("area", "diameter")
     assert "--" not in caught.value.message

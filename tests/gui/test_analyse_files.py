@@ -36,7 +36,7 @@ def test_dropped_file_shows_what_analyze_gives_and_what_it_lacks(user, tmp_path)
     user.wait()
     assert user.window.tabs.currentWidget() is user.tab
     card = user.tab.results.card.toPlainText()
-    assert "quote them (“Temperature”)" in card
+    assert "quote them. Field: “Temperature”." in card
     assert "No barrier height" in card
     assert "Current (A)" in user.tab.results.details.toPlainText()
 

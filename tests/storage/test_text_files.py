@@ -218,8 +218,8 @@ def test_what_is_ambiguous_is_refused_with_its_remedy(load, content, remedy):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (rows(amp=1e3), "in mA, give that unit (--current-unit)"),
-        (rows(volt=1e3), "in mV, give that unit (--voltage-unit)"),
+        (rows(amp=1e3), "in mA, give that unit. Option: --current-unit"),
+        (rows(volt=1e3), "in mV, give that unit. Option: --voltage-unit"),
         (rows("{i},{v}"), "column 1 is taken as the current"),
         ("0,8e-11\n-1,5e-11\n-2,4e-11\n", "--capacitance-column"),
         ("Temp: 25\nV,I\n" + rows(), "assumed °C"),

@@ -16,6 +16,8 @@ from schottkylab.analysis.pipeline.gathering import (
     unvisited_subfolders,
 )
 from schottkylab.analysis.pipeline.own_files import is_result
+from schottkylab.analysis.report.summary import failure_text
+from schottkylab.gui.wording import as_fields
 from schottkylab.storage import InputError
 from schottkylab.storage.manifest import READ_OPTIONS, Entry, entry_of, is_manifest, read_manifest
 from schottkylab.storage.units import window_texts
@@ -76,7 +78,7 @@ def find(paths: Iterable[Path]) -> Found:
             found.remarks += [finding.text() for finding in manifest.notes]
         else:
             found.bare[identity(path)] = FileRows(Entry(path))
-    found.remarks += [failure.message for failure in failures]
+    found.remarks += [failure_text(failure, as_fields) for failure in failures]
     return found
 
 

@@ -12,8 +12,10 @@ from schottkylab.analysis.pipeline.gathering import FileRows
 from schottkylab.analysis.pipeline.one_curve import with_window
 from schottkylab.gui.analyse.computing import Analysed, Calculator, Outcome
 from schottkylab.gui.analyse.files import Files, Found, Target, find
+from schottkylab.gui.wording import as_fields
 from schottkylab.gui.worker import Post, Worker
 from schottkylab.storage import InputError
+from schottkylab.storage.errors import worded
 
 Writer = Callable[[Outcome, Path], str]
 
@@ -152,7 +154,7 @@ class Session(QObject):
             post(self.said.emit, write(outcome, path), "ok")
             post(self._note_saved, outcome.files, path)
         except (InputError, OSError) as error:
-            post(self._note_unsaved, f"Not saved: {error}")
+            post(self._note_unsaved, f"Not saved: {worded(error, as_fields)}")
 
     def _note_saved(self, files: Files, path: Path) -> None:
         if path.suffix.lower() in (".html", ".htm"):  # only a report says how to repeat it

@@ -1,6 +1,6 @@
 """The keys of a recipe that the form has a field for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,6 +9,7 @@ from schottkylab.instruments.models import all_options, owners
 from schottkylab.instruments.option import Kind
 from schottkylab.physics.materials import MATERIALS
 from schottkylab.storage.device_values import DeviceValue, Use
+from schottkylab.storage.settings import listing
 
 Section = Literal["connection", "device", "iv", "cv", "limits"]
 
@@ -104,8 +105,6 @@ FIELDS = (
 )
 
 
-def fields_of(error: BaseException) -> str:
-    """The sentence that names the form's fields for an error's `settings`, if it has any."""
+def as_form_fields(settings: Sequence[str]) -> str:
     labels = {field.key: f"“{field.label}”" for field in FIELDS}
-    named = [labels[key] for key in getattr(error, "settings", ()) if key in labels]
-    return f" Field{'s' * (len(named) > 1)}: {', '.join(named)}." if named else ""
+    return listing("Field", [labels[key] for key in settings if key in labels])

@@ -1,5 +1,6 @@
 """A step's verdicts and parameters, as the report words and rounds them."""
 
+from functools import partial
 from html import escape
 from pathlib import Path
 
@@ -11,9 +12,11 @@ from schottkylab.analysis.core.quantities import quantity
 from schottkylab.analysis.core.rounding import with_error
 from schottkylab.analysis.report import remarks, summary
 from schottkylab.gui.theme import SYMBOLS, Tone, colours, theme
-from schottkylab.gui.wording import TONES, as_fields_from_measure_tab, marked
+from schottkylab.gui.wording import TONES, as_fields, marked
 from schottkylab.storage import Curve
 from schottkylab.study import StepResult
+
+_as_fields = partial(as_fields, on_measure_tab=True)
 
 
 class Results(QTextBrowser):
@@ -57,8 +60,8 @@ def _curve(item: CurveAnalysis, run: Run | None) -> list[str]:
         *(_verdicts(run) if run else ()),
         _line(f"Best estimate: {summary.STATUS_WORDS[best.status]}{window}", TONES[best.status]),
         f"<table cellspacing=0 cellpadding=2 width=100%>{''.join(rows)}</table>",
-        *(_line(found.text(as_fields_from_measure_tab), "warning") for found in cautions),
-        *(_line(found.text(as_fields_from_measure_tab), "soft") for found in best.findings if found not in cautions),
+        *(_line(found.text(_as_fields), "warning") for found in cautions),
+        *(_line(found.text(_as_fields), "soft") for found in best.findings if found not in cautions),
     ]
 
 

@@ -15,11 +15,12 @@ from schottkylab.acquisition.recipe_folder import RecipeFolder
 from schottkylab.acquisition.recipe_run import HOW_TO_RESUME
 from schottkylab.acquisition.safe_state import make_safe
 from schottkylab.connection import station_for
-from schottkylab.gui.measure.fields import fields_of
+from schottkylab.gui.measure.fields import as_form_fields
 from schottkylab.instruments import InstrumentError, SettingError
 from schottkylab.measure import write_results
 from schottkylab.sim import DiodeError
 from schottkylab.storage import Device, InputError
+from schottkylab.storage.errors import worded
 from schottkylab.study import Answer, Question, Recipe, RecipeRun, Step, StepResult, run_recipe
 
 log = logging.getLogger(__name__)
@@ -183,7 +184,7 @@ class Runner(QObject):
             self._tell_output(False)
 
     def _fail(self, error: Exception) -> None:
-        text = str(error) + fields_of(error)
+        text = worded(error, as_form_fields)
         if not isinstance(error, _FORESEEN):
             log.error("The run failed", exc_info=error)
             text = f"{type(error).__name__}: {error}"
