@@ -34,17 +34,19 @@ class Answer:
     sample: Sample
     values: Values
     ok: bool
+    ok_values: tuple[str, ...] = ()
 
     @property
     def wrong(self) -> bool:
+        return any(map(self.is_wrong, self.values))
+
+    def is_wrong(self, name: str) -> bool:
         limits = {
             "n": 0.05 * self.sample.n,
             "barrier_eV": 0.025,
             "series_resistance_ohm": 0.2 * self.sample.series_resistance_ohm,
         }
-        return any(
-            not abs(value - getattr(self.sample, name)) <= limits[name] for name, (value, _) in self.values.items()
-        )
+        return not abs(self.values[name][0] - getattr(self.sample, name)) <= limits[name]
 
 
 def analyse(sample: Sample) -> CurveAnalysis:
@@ -54,7 +56,8 @@ def analyse(sample: Sample) -> CurveAnalysis:
 def answers_for(sample: Sample, analysis: CurveAnalysis) -> dict[str, Answer]:
     def ours(result: Result) -> Answer:
         values = {name: (result[name].value, result[name].stderr) for name in NAMES if name in result}
-        return Answer(sample, values, result.status == "ok")
+        ok_values = tuple(name for name in values if result[name].status == "ok")
+        return Answer(sample, values, result.status == "ok", ok_values)
 
     answers = {key: ours(analysis.best if key == "best" else analysis.methods[key]) for key in METHODS}
     for name, peer in PEERS.items():
@@ -100,6 +103,10 @@ def calibration(answers: list[Answer], bounds: np.ndarray, name: str) -> tuple[s
     )
 
 
+def wrong_among_ok_values(answers: list[Answer], *, in_ok_results: bool) -> list[bool]:
+    return [answer.is_wrong(name) for answer in answers if answer.ok == in_ok_results for name in answer.ok_values]
+
+
 def has_clear_exponential(sample: Sample) -> bool:
     """Two decades between the noise, I₀ or the shunt and the knee, with eight points on them."""
     saturation_A = EMISSION_A * np.exp(-sample.barrier_eV / THERMAL_V)
@@ -127,6 +134,8 @@ def plain_diodes(seeds: range) -> None:
         row(key, percent([answer.ok for answer in answers]), percent([answer.wrong for answer in answers if answer.ok]))
     ours = [answer for key in METHODS for answer in by_method[key]]
     row("all of ours", percent([answer.ok for answer in ours]), percent([answer.wrong for answer in ours if answer.ok]))
+    spared = wrong_among_ok_values(ours, in_ok_results=False)
+    print(f"\nDoubtful results hold {len(spared)} values that are `ok`, of which {percent(spared)} are wrong.")
     counts = [
         sum(by_method[key][index].ok for key in METHODS[1:])
         for index, sample in enumerate(samples)
@@ -156,6 +165,8 @@ def faulty_diodes(seeds: range) -> None:
         "`best` wrong and `ok`",
         "… and unnoticed",
         "Wrong among all `ok`",
+        "Wrong `ok` values, in `ok` results",
+        "… in doubtful results",
         *(f"{name}: wrong" for name in PEERS),
     )
     for fault in FAULTS:
@@ -165,6 +176,7 @@ def faulty_diodes(seeds: range) -> None:
         answers = [answers_for(*pair) for pair in zip(samples, analyses, strict=True)]
         noticed = [is_noticed(analysis) for analysis in analyses]
         fooled = [each["best"].ok and each["best"].wrong for each in answers]
+        ours = [each[key] for each in answers for key in METHODS]
         row(
             fault,
             len(samples),
@@ -172,7 +184,8 @@ def faulty_diodes(seeds: range) -> None:
             percent([each["best"].ok for each in answers]),
             percent(fooled),
             percent([wrong and not seen for wrong, seen in zip(fooled, noticed, strict=True)]),
-            percent([each[key].wrong for each in answers for key in METHODS if each[key].ok]),
+            percent([answer.wrong for answer in ours if answer.ok]),
+            *(percent(wrong_among_ok_values(ours, in_ok_results=ok)) for ok in (True, False)),
             *(percent([each[name].wrong for each in answers if each[name].ok]) for name in PEERS),
         )
 

@@ -12,7 +12,7 @@ Scale = Literal["linear", "log"]
 class Series:
     """Points or a line. `unused` points are drawn faint, a `marker` stands out, and `bars` are centred on x.
 
-    `voltage_V` gives each point's bias where x is something else, so that a window drawn on the plot
+    `voltage_V` gives each point's bias where x is something else, so that a fit range drawn on the plot
     can be turned into volts. `names` label single points; an empty name is not drawn.
     """
 
@@ -27,7 +27,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Span:
-    """A shaded range of x: a method's window, or a named region of the curve."""
+    """A shaded range of x: a method's fit range, or a named region of the curve."""
 
     label: str
     low: float

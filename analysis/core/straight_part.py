@@ -53,7 +53,7 @@ def fit_line(x: FloatArray, y: FloatArray, weight: FloatArray) -> Line:
 
 
 def fit_halves(x: FloatArray, y: FloatArray, weight: FloatArray) -> tuple[Line, Line]:
-    """The lines through the first and the second half of the points: what another window would give."""
+    """The lines through the first and the second half of the points: what another fit range would give."""
     half = (x.size + 1) // 2
     return fit_line(x[:half], y[:half], weight[:half]), fit_line(x[-half:], y[-half:], weight[-half:])
 
@@ -64,7 +64,7 @@ def beyond_noise(gap: float, noise: float) -> float:
 
 
 def slope_error(whole: Line, halves: tuple[Line, Line]) -> float:
-    """The slope's error from the scatter and from the choice of window."""
+    """The slope's error from the scatter and from the choice of fit range."""
     near, far = halves
     gap = beyond_noise(near.slope - far.slope, math.hypot(near.slope_error, far.slope_error))
     return math.hypot(whole.slope_error, gap / 2)

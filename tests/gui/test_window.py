@@ -14,8 +14,9 @@ from schottkylab import read
 from schottkylab.gui.plots import ThemedPlot
 from schottkylab.gui.theme import DARK, LIGHT, colours
 from schottkylab.gui.window import MainWindow
-from schottkylab.gui.wording import for_the_window
+from schottkylab.gui.wording import as_fields
 from schottkylab.sim import Fault, serve
+from schottkylab.storage.finding import warning
 from tests.gui.analysing import diode_file
 
 # `schottkylab gui` with its settings in a folder of the test's, and with `act(window)` called once it is up.
@@ -136,20 +137,20 @@ def test_text_has_the_contrast_of_wcag_aa(look):
 
 
 @pytest.mark.parametrize(
-    ("note", "measuring", "shown"),
+    ("settings", "on_measure_tab", "shown"),
     [
-        ("the area (--area or --diameter)", False, "the area (“Area” or “Diameter”)"),
-        (
-            "give --area-error, --polarity negative.",
-            True,
-            "give “Area uncertainty”, “Forward bias” (Analyse tab) negative.",
-        ),
-        ("choose it: --visa-library @ivi.", True, "choose it: “VISA library” @ivi."),
-        ("run--area.csv: no such file", False, "run--area.csv: no such file"),
+        (["area", "diameter"], False, " Fields: “Area”, “Diameter”."),
+        (["temperature", "polarity"], True, " Fields: “Temperature”, “Forward bias” (Analyse tab)."),
+        (["fit_range"], False, " Field: “Fit range”."),
+        (["manifest"], False, " Open it by itself."),
+        (["compensation"], False, " Command: schottkylab compensate."),
+        ([], False, ""),
     ],
 )
-def test_notes_name_fields_in_the_place_of_options(note, measuring, shown):
-    assert for_the_window(note, measuring=measuring) == shown
+def test_a_finding_names_fields_and_leaves_the_users_text_alone(settings, on_measure_tab, shown):
+    finding = warning("code", "Check the file --area.csv.", settings=settings)
+    text = finding.text(lambda keys: as_fields(keys, on_measure_tab=on_measure_tab))
+    assert text == f"Check the file --area.csv.{shown}"
 
 
 def test_ticks_carry_their_own_powers_of_ten(qtbot):

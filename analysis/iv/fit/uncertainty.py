@@ -1,4 +1,4 @@
-"""Errors of a fitted model: noise, misfit, the choice of window, and the choice of terms."""
+"""Errors of a fitted model: noise, misfit, the choice of fit range, and the choice of terms."""
 
 from dataclasses import dataclass
 
@@ -9,9 +9,9 @@ from schottkylab.analysis.iv.fit.residuals import correlation_factor
 from schottkylab.analysis.iv.fit.selection import Selection
 from schottkylab.physics.constants import FloatArray
 
-# Other windows that a careful person might have chosen: shares of the range of ln I to keep.
+# Other fit ranges that a careful person might have chosen: shares of the range of ln I to keep.
 _WINDOWS = np.array([(0, 0.92), (0, 0.85), (0, 0.75), (0, 0.6), (0.15, 1), (0.3, 1), (0.45, 1), (0.15, 0.85)])
-# A window is reasonable for a parameter if it loses no more than this factor in variance.
+# A fit range is reasonable for a parameter if it loses no more than this factor in variance.
 _REASONABLE = 16.0
 # Where the residuals are noise, a shift counts only beyond what noise would give (2.5σ).
 _CHANCE = 6.25
@@ -46,7 +46,7 @@ def error_budget(selection: Selection, noise_share: float) -> ErrorBudget:
 
 
 def _window_variance(fit: Fit, chance_scale: float) -> FloatArray:
-    """Mean square shift of each parameter over narrower windows, by one linear step from the fit."""
+    """Mean square shift of each parameter over narrower fit ranges, by one linear step from the fit."""
     at, jacobian, count = fit.at, fit.jacobian, len(fit.free)
     level = np.log(np.maximum(at.current_A, 10 * at.noise.floor_A))
     lowest = level[min(int(np.searchsorted(at.voltage_V, fit.model.thermal_V)), level.size - 1)]
@@ -58,7 +58,7 @@ def _window_variance(fit: Fit, chance_scale: float) -> FloatArray:
         return variance
     jacobian = jacobian / (scale := np.sqrt(np.square(jacobian).sum(axis=1)) + 1e-100)[:, None]
     matrices = (jacobian * inside[:, None, :]) @ jacobian.T + 1e-12 * np.eye(count)
-    # Shunt and offset show at low bias only, so windows without it keep them near their values.
+    # Shunt and offset show at low bias only, so fit ranges without it keep them near their values.
     extras = np.arange(3, count)
     matrices[:, extras, extras] += 0.02 / (fit.covariance.diagonal()[list(fit.free[3:])] * scale[3:] ** 2)
     inverses = np.linalg.inv(matrices)
