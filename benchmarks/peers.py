@@ -1,4 +1,4 @@
-"""What people do today: an lmfit fit of the whole curve, and textbook methods in fixed windows."""
+"""What people do today: an lmfit fit of the whole curve, and textbook methods in fixed ranges."""
 
 import lmfit
 import numpy as np
@@ -73,6 +73,6 @@ def fixed_cheung(sample: Sample) -> Values:
 PEERS = {
     "lmfit, whole curve": lmfit_whole_curve,
     "lmfit, above the floor": lmfit_above_the_floor,
-    "ln I line, fixed window": fixed_line,
-    "Cheung, fixed window": fixed_cheung,
+    "ln I line, fixed range": fixed_line,
+    "Cheung, fixed range": fixed_cheung,
 }

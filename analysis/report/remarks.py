@@ -1,8 +1,10 @@
 """Which findings a reader sees, and where: ranked, and each once however many curves or methods share it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from schottkylab.analysis.core.analysis import CurveAnalysis
 from schottkylab.analysis.core.result import Result, Status
@@ -25,7 +27,7 @@ class Merged:
 
     @property
     def example(self) -> str:
-        return f"(The values are those of {self.owners[0]}.)" if self.varies else ""
+        return f"(Values of {self.owners[0]}.)" if self.varies else ""
 
 
 def reasons(result: Result) -> tuple[Finding, ...]:
@@ -127,15 +129,28 @@ def _over_curves(
     pick: Callable[[CurveAnalysis], Iterable[Finding]],
     kind: Callable[[Finding], Hashable],
 ) -> list[Merged]:
-    found = _merged(dict(zip(curve_titles(curves), map(pick, curves), strict=True)), kind)
+    by_title = dict(zip(curve_titles(curves), curves, strict=True))
+    found = _merged({title: pick(item) for title, item in by_title.items()}, kind)
     order = list(Severity)
     found.sort(key=lambda merged: (order.index(merged.finding.severity), -len(merged.owners)))
-    return [replace(merged, label=_label(merged.owners, len(curves))) for merged in found]
+    files = {title: item.curve.source for title, item in by_title.items()}
+    return [replace(merged, label=_label(merged.owners, files)) for merged in found]
 
 
-def _label(titles: Sequence[str], count: int) -> str:
-    more = f" and {len(titles) - _MOST_TITLES} more" if len(titles) > _MOST_TITLES else ""
-    return "All curves" if len(titles) == count else "; ".join(titles[:_MOST_TITLES]) + more
+def _label(titles: Sequence[str], files: Mapping[str, str]) -> str:
+    """The curves' titles. All the curves of one file go under its name."""
+    if len(titles) == len(files):
+        return "All curves"
+    in_all, in_these = Counter(files.values()), Counter(files[title] for title in titles)
+    names = Counter(PurePath(file).name for file in in_all)
+
+    def name(title: str) -> str:
+        file = files[title]
+        is_whole = file and 1 < in_these[file] == in_all[file] and names[PurePath(file).name] == 1
+        return f"{PurePath(file).name} (all {in_all[file]} curves)" if is_whole else title
+
+    named = list(dict.fromkeys(map(name, titles)))
+    return "; ".join(named[:_MOST_TITLES]) + (f" and {more} more" if (more := len(named[_MOST_TITLES:])) else "")
 
 
 def _merged(

@@ -35,8 +35,8 @@ _RULE_UNDER_HEADINGS = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n
 def print_analysis(analysis: "Analysis", *, verbose: bool = False) -> None:
     """Print the results to standard output, and the failures to standard error.
 
-    A doubt or warning about a best estimate or a study is printed whole, and any other finding as its headline,
-    unless `verbose`.
+    Unless `verbose`, a finding is its headline alone: all but the doubts and warnings of a study, and of a best
+    estimate that is printed in full.
     """
     width = max(79, shutil.get_terminal_size().columns - 1)
     # An old Windows console would print captured colour codes as they are.
@@ -61,12 +61,15 @@ class _Findings:
     verbose: bool
     shortened: bool = False
 
-    def warn(self, finding: Finding, before: str = "", after: str = "") -> Text:
-        return _item("!", f"{before}{finding.text()} {after}", self.width, "yellow")
+    def warn(self, finding: Finding, before: str = "") -> Text:
+        return _item("!", before + finding.text(), self.width, "yellow")
 
-    def tell(self, finding: Finding, before: str = "", after: str = "") -> Text:
+    def tell(self, finding: Finding, before: str = "") -> Text:
+        return _item("-", before + self.brief(finding), self.width)
+
+    def brief(self, finding: Finding) -> str:
         self.shortened |= bool(finding.detail) and not self.verbose
-        return _item("-", f"{before}{finding.text(brief=not self.verbose)} {after}", self.width)
+        return finding.text(brief=not self.verbose)
 
 
 def _blocks(analysis: "Analysis", findings: _Findings) -> Iterator[Text | Table]:
@@ -174,13 +177,20 @@ def _row_for_each(curves: Sequence["CurveAnalysis"], findings: _Findings) -> Ite
         results = [item.best for item in items]
         yield from _comparison("Curve", names, results, findings.width, fit_ranges=False, conditions=_conditions(items))
         yield Text()
+    read: dict[str, list[remarks.Merged]] = {}
+    for each in remarks.merged_import_details(curves):
+        read.setdefault(each.label, []).append(each)
+    warned = [[each] for each in remarks.merged_cautions(curves)]
     most = None if findings.verbose else _MOST_CAUTIONS
-    for found, say_it, what in (
-        (remarks.merged_import_details(curves), findings.tell, "import details"),
-        (remarks.merged_cautions(curves), findings.warn, "warnings"),
+    for groups, bullet, style, what in (
+        ([*read.values()], "-", "", "import details"),
+        (warned, "!", "yellow", "warnings"),
     ):
-        yield from (say_it(each.finding, f"{each.label}: ", each.example) for each in found[:most])
-        if more := len(found) - len(found[:most]):
+        for group in groups[:most]:
+            texts = (findings.brief(each.finding) for each in group)
+            example = max(each.example for each in group)
+            yield _item(bullet, " ".join((f"{group[0].label}:", *texts, example)), findings.width, style)
+        if more := len(groups) - len(groups[:most]):
             yield _text(f"  The report has {more} more {what}.")
     yield _text("Each method's values are in the report (-o REPORT.html) and in --json.\n")
 

@@ -96,7 +96,7 @@ def test_band_is_moved_whole_and_survives_a_place_with_no_points(user, path):
     figure = user.tab.plots.companion
     user.drag(figure, 0.2, -0.3)
     assert limits(user) == approx((-0.4, -0.2), abs=0.015)
-    assert "not applicable, by hand" in user.row("line")[-1]
+    assert "n/a, by hand" in user.row("line")[-1]
     user.drag(figure, -0.3, 0.25)
     assert user.item.methods["line"].window_V == approx((0.15, 0.35), abs=0.025)
 

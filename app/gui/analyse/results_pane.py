@@ -124,7 +124,7 @@ def _row(key: str, result: Result, columns: list[str], is_current: bool) -> list
 def result_cells(result: Result, columns: list[str], is_current: bool) -> list[Cell]:
     """These parameters, and the status."""
     values = [_cell(result, name, is_current) for name in columns]
-    text = status_text(result) + ", by hand" * result.window_by_hand
+    text = status_text(result).replace("not applicable", "n/a") + ", by hand" * result.window_by_hand
     status = Cell(text, TONES[result.status], "\n".join(found.text(as_fields) for found in remarks.reasons(result)))
     return [*values, status if is_current else Cell(UPDATING, "soft")]
 

@@ -226,7 +226,7 @@ class AnalyseTab(QWidget):
         stack.setContentsMargins(0, 0, 0, 0)
         stack.addWidget(self.heading)
         stack.addWidget(
-            _split(Qt.Orientation.Horizontal, {self.results: 570, self.plots: 500, self.estimates: 1070}), 1
+            _split(Qt.Orientation.Horizontal, {self.results: 610, self.plots: 460, self.estimates: 1070}), 1
         )
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         welcome = Label(_WELCOME, "soft")

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -40,7 +41,7 @@ def test_the_most_severe_comes_first_and_then_the_most_widespread(thirty):
 def test_the_terminal_and_python_show_it_once(thirty, capsys):
     for shown in (printed(capsys, thirty), repr(thirty), thirty._repr_html_()):
         assert (shown.count(ASSUMED), shown.count(OFFSET)) == (1, 1)
-        assert "The values are those of c0." in shown
+        assert "(Values of c0.)" in shown
 
 
 def test_the_report_shows_it_once_and_leaves_each_curve_its_own_numbers(thirty, tmp_path):
@@ -61,6 +62,15 @@ def test_files_in_different_units_are_not_merged(tmp_path):
         (tmp_path / f"{name}.csv").write_text(f"V (V),I ({unit})\n{rows}")
     merged = remarks.merged_import_details(analyze(tmp_path, plots=False).curves)
     assert [each.label for each in merged if each.finding.code == "current_column"] == ["b.csv; c.csv", "a.csv"]
+
+
+def test_all_the_curves_of_a_file_go_under_its_name(thirty):
+    curves = [
+        replace(item.curve, source="sheet.csv" if at else "other.csv") for at, item in enumerate(thirty.curves[:4])
+    ]
+    curves[0] = replace(curves[0], device=Device(temperature_K=300))
+    labels = {each.finding.code: each.label for each in remarks.merged_cautions(analyze(curves, plots=False).curves)}
+    assert labels == {"temperature_assumed": "sheet.csv (all 3 curves)", "current_offset": "All curves"}
 
 
 @pytest.fixture(scope="module")
