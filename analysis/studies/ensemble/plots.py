@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schottkylab.analysis.core.plot import Plot, Series
-from schottkylab.analysis.studies.ensemble_line import Line, Mask
+from schottkylab.analysis.studies.ensemble.line import Line, Mask
 from schottkylab.analysis.studies.study import Curves
 from schottkylab.physics.constants import FloatArray
 

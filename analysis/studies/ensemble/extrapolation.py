@@ -1,32 +1,27 @@
-"""Identical diodes at one temperature: their statistics, and the barrier that they would have without patches."""
+"""From the effective barriers to the homogeneous one, with its uncertainty and the doubts about it."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schottkylab.analysis.core.result import Parameter, Result, Table
-from schottkylab.analysis.core.subject import Description
-from schottkylab.analysis.studies import ensemble_plots as plots
-from schottkylab.analysis.studies.ensemble_line import (
+from schottkylab.analysis.core.result import Parameter
+from schottkylab.analysis.studies.ensemble.line import (
     Line,
     Mask,
     bends,
-    find_outliers,
     fit_line,
     lower_half,
     straight_part,
 )
-from schottkylab.analysis.studies.ensemble_members import LEAST_DIODES, SOURCES, Members, groups, members_of, named
-from schottkylab.analysis.studies.study import Curves, Study
+from schottkylab.analysis.studies.ensemble.members import LEAST_DIODES, Members
 from schottkylab.physics import find_material, thermal_voltage
 from schottkylab.physics.constants import FloatArray
 from schottkylab.physics.depletion import fermi_depth
 from schottkylab.physics.image_force import image_force_ideality
 from schottkylab.storage.finding import Finding, doubt, note
 
-_ENOUGH_DIODES = 6
-_LEAST_TUNG_FITS = 3
+LEAST_TUNG_FITS = 3
 _LEAST_SPREAD_OF_N = 0.004
 # How fast the barrier falls with n on a wafer with few patches.
 _USUAL_SLOPE_EV = 0.3
@@ -43,7 +38,7 @@ _OF_THE_LINE = ("homogeneous_barrier_eV", "barrier_slope_eV")
 
 
 @dataclass(frozen=True, eq=False)
-class _Extrapolation:
+class Extrapolation:
     """`used` marks the diodes on the line, and `shares_eV` what each cause adds to the barrier's error."""
 
     line: Line | None
@@ -53,55 +48,19 @@ class _Extrapolation:
     notes: list[Finding]
 
 
-def run(curves: Curves) -> Result:
-    """The effective barriers, extrapolated along a straight line to the image-force ideality factor.
-
-    Assumes that the diodes share one homogeneous barrier, and differ in their density of low-barrier
-    patches. Schmitsdorf, Kampen and Mönch 1997, Figs. 2, 3 and 7; Soylu et al. 2011.
-    """
-    members = members_of(curves)
-    n, barrier_eV = members.values(members.source)
-    outliers = find_outliers(n, barrier_eV)
-    kept = ~outliers
-    ideal_n, ideal_note = _image_force_n(members, float(np.percentile(barrier_eV[kept], 90)))
-    found = _with_device_errors(members, _against_tung(members, _extrapolate(members, kept, ideal_n)))
-
-    parameters = {}
-    if found.line is not None:
-        parameters = {"homogeneous_barrier_eV": found.line.barrier, "image_force_n": ideal_n}
-        if found.line.slope.stderr:
-            parameters["barrier_slope_eV"] = found.line.slope
-    parameters["mean_barrier_eV"], parameters["barrier_sigma_eV"] = _mean_and_spread(barrier_eV[kept])
-    parameters["mean_n"], parameters["n_sigma"] = _mean_and_spread(n[kept])
-    figures = [
-        plots.barrier_plot(members.names, n, barrier_eV, found.used, outliers, found.line),
-        plots.histogram("Effective barrier heights", plots.BARRIER_LABEL, barrier_eV[kept]),
-        plots.histogram("Ideality factors", plots.IDEALITY_LABEL, n[kept]),
-        plots.overlay(members.items),
-    ]
-    if (by_capacitance_eV := members.by_capacitance("barrier_eV")).size >= LEAST_DIODES:
-        parameters["mean_cv_barrier_eV"], parameters["cv_barrier_sigma_eV"] = _mean_and_spread(by_capacitance_eV)
-        figures.append(plots.histogram("Barrier heights by C-V", "Barrier height (eV)", by_capacitance_eV))
-
-    notes = [*members.notes, *found.notes, *_outlier_notes(members, outliers, found.line), ideal_note]
-    tables = [_sources_table(members, found), _diodes_table(members, found.used, outliers)]
-    if found.shares_eV:
-        rows = tuple((cause, round(1e3 * share_eV, 1)) for cause, share_eV in found.shares_eV.items())
-        tables.insert(
-            1, Table("Uncertainty budget of the homogeneous barrier", ("Cause", "Standard error (meV)"), rows)
-        )
-    result = Result(parameters=parameters, notes=tuple(notes), plots=tuple(figures), tables=tuple(tables))
-    return result.doubting(*found.doubts, *_doubts_of_the_set(members, outliers))
-
-
-def _mean_and_spread(values: FloatArray) -> tuple[Parameter, Parameter]:
+def mean_and_spread(values: FloatArray) -> tuple[Parameter, Parameter]:
     """The mean and the standard deviation, each with its standard error."""
     spread = float(np.std(values, ddof=1))
     mean = Parameter(float(values.mean()), spread / math.sqrt(values.size))
     return mean, Parameter(spread, spread / math.sqrt(2 * (values.size - 1)))
 
 
-def _image_force_n(members: Members, barrier_eV: float) -> tuple[Parameter, Finding]:
+def extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> Extrapolation:
+    """The line through the `kept` diodes, taken to `ideal_n`."""
+    return _with_device_errors(members, _against_tung(members, _along_the_line(members, kept, ideal_n)))
+
+
+def image_force_n(members: Members, barrier_eV: float) -> tuple[Parameter, Finding]:
     """n_if and where it came from. It hardly depends on the barrier, so that of the better diodes serves."""
     first = members.items[0]
     dopings, origin = members.by_capacitance("doping_cm3"), "from C-V"
@@ -138,7 +97,7 @@ def _image_force_n(members: Members, barrier_eV: float) -> tuple[Parameter, Find
     return Parameter(ideal_n, (ideal_n - 1) / 10), origin_note
 
 
-def _extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> _Extrapolation:
+def _along_the_line(members: Members, kept: Mask, ideal_n: Parameter) -> Extrapolation:
     n, barrier_eV = members.values(members.source)
     noise = float(np.median([result["n"].stderr for result in members.results(members.source)]))
     nearly_ideal = abs(n[kept].mean() - ideal_n.value) < _NEARLY_IDEAL
@@ -152,15 +111,15 @@ def _extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> _Extrapola
                 "Tung fit.",
                 parameters=_OF_THE_LINE,
             )
-            return _Extrapolation(None, kept, {}, [flat], [])
-        mean = _mean_and_spread(barrier_eV[kept])[0]
+            return Extrapolation(None, kept, {}, [flat], [])
+        mean = mean_and_spread(barrier_eV[kept])[0]
         shares_eV = {
             "Scatter of the diodes": mean.stderr,
             "Distance to n_if": _USUAL_SLOPE_EV * abs(n[kept].mean() - ideal_n.value),
             "The procedure itself": _PROCEDURE_ERROR_EV,
         }
         level = Line(ideal_n.value, replace(mean, stderr=math.hypot(*shares_eV.values())), Parameter(0.0, 0.0))
-        return _Extrapolation(
+        return Extrapolation(
             level,
             kept,
             shares_eV,
@@ -227,9 +186,7 @@ def _extrapolate(members: Members, kept: Mask, ideal_n: Parameter) -> _Extrapola
                 parameters=_OF_THE_LINE,
             )
         )
-    return _Extrapolation(
-        replace(line, barrier=Parameter(line.barrier.value, error_eV)), used, shares_eV, doubts, notes
-    )
+    return Extrapolation(replace(line, barrier=Parameter(line.barrier.value, error_eV)), used, shares_eV, doubts, notes)
 
 
 def _falls(line: Line) -> bool:
@@ -246,13 +203,13 @@ def _distance_error_eV(n: FloatArray, line: Line, thermal_V: float) -> float:
     return rise_eV**2 / (8 * thermal_V)
 
 
-def _against_tung(members: Members, found: _Extrapolation) -> _Extrapolation:
+def _against_tung(members: Members, found: Extrapolation) -> Extrapolation:
     """The result, doubted if the diodes' own patch fits put the barrier elsewhere."""
     fitted_eV = members.by_tung()
-    if found.line is None or fitted_eV.size < _LEAST_TUNG_FITS:
+    if found.line is None or fitted_eV.size < LEAST_TUNG_FITS:
         return found
     median_eV = float(np.median(fitted_eV))
-    if abs(found.line.barrier.value - median_eV) <= _LARGEST_ERROR_EV + 2 * _mean_and_spread(fitted_eV)[0].stderr:
+    if abs(found.line.barrier.value - median_eV) <= _LARGEST_ERROR_EV + 2 * mean_and_spread(fitted_eV)[0].stderr:
         return found
     differs = doubt(
         "differs_from_tung",
@@ -263,7 +220,7 @@ def _against_tung(members: Members, found: _Extrapolation) -> _Extrapolation:
     return replace(found, doubts=[differs, *found.doubts])
 
 
-def _with_device_errors(members: Members, found: _Extrapolation) -> _Extrapolation:
+def _with_device_errors(members: Members, found: Extrapolation) -> Extrapolation:
     """Adds the stated errors of the area, A* and T. They may be common to all diodes, so they do not average out."""
     if (line := found.line) is None:
         return found
@@ -289,80 +246,3 @@ def _range_error_eV(n: FloatArray, barrier_eV: FloatArray, line: Line) -> float:
         return 0.0
     other = fit_line(n[half], barrier_eV[half], line.at_n).barrier
     return math.sqrt(max((other.value - line.barrier.value) ** 2 - other.stderr**2, 0.0))
-
-
-def _outlier_notes(members: Members, outliers: Mask, line: Line | None) -> list[Finding]:
-    if not outliers.any():
-        return []
-    detail = f"Left out: {named(members.names, outliers)}."
-    if line is not None and line.slope.stderr:
-        whole = fit_line(*members.values(members.source), line.at_n)
-        detail += f" With them the line would give {whole.barrier.value:.3f} eV."
-    return [note("outliers", "Outliers are left out of the line, the means and the histograms.", detail)]
-
-
-def _doubts_of_the_set(members: Members, outliers: Mask) -> list[Finding]:
-    doubts, count = [], int(np.count_nonzero(~outliers))
-    if count < _ENOUGH_DIODES:
-        doubts.append(
-            doubt("small_ensemble", f"{count} diodes are too few to show an outlier or a bend.", "Measure 10 or more.")
-        )
-    if count < 0.75 * (outliers.size + len(members.left_out)):
-        doubts.append(
-            doubt(
-                "mixed_ensemble",
-                f"Only {count} of the {outliers.size + len(members.left_out)} diodes are alike.",
-                "Look for two kinds of diode, or for bad contacts, and analyse each kind apart.",
-            )
-        )
-    if any(item.curve.device.temperature_K is None for item in members.items):
-        doubts.append(
-            doubt(
-                "needs_temperature",
-                "The temperature is assumed.",
-                "Every barrier moves by 1 % for 3 K. Give the temperature.",
-                settings=["temperature"],
-            )
-        )
-    return doubts
-
-
-def _sources_table(members: Members, found: _Extrapolation) -> Table:
-    """The same diodes by each way of taking their effective values, to compare with papers."""
-    rows: list[tuple[str | float | None, ...]] = []
-    for source, title in SOURCES.items():
-        n, barrier_eV = (values[found.used] for values in members.values(source))
-        known = np.isfinite(n + barrier_eV)
-        if (count := int(np.count_nonzero(known))) >= 3:
-            n, barrier_eV = n[known], barrier_eV[known]
-            line = found.line if source == members.source else None
-            if line is None and found.line is not None and found.line.slope.stderr:
-                line = fit_line(n, barrier_eV, found.line.at_n)
-            name = title + " (used)" * (source == members.source)
-            rows.append((name, count, n.mean(), barrier_eV.mean(), line.barrier.value if line else None))
-    if (fitted_eV := members.by_tung()).size >= _LEAST_TUNG_FITS:
-        rows.append(("Median of the Tung fits", fitted_eV.size, None, None, float(np.median(fitted_eV))))
-    columns = ("Values from", "Diodes", "Mean n", "Mean Φ (eV)", "Φhom (eV)")
-    return Table("The homogeneous barrier by each source of values", columns, tuple(rows))
-
-
-def _diodes_table(members: Members, used: Mask, outliers: Mask) -> Table:
-    parts = np.where(outliers, "outlier", np.where(used, "on the line", "past the bend")).tolist()
-    n, barrier_eV = (values.tolist() for values in members.values(members.source))
-    rows = [*zip(members.names, n, barrier_eV, parts, strict=True)]
-    rows += [(name, None, None, f"left out: {reason.text()}") for name, reason in members.left_out]
-    return Table("Each diode's effective values", ("Diode", "n", "Φ (eV)", "Part in the study"), tuple(rows))
-
-
-STUDY = Study(
-    "ensemble",
-    Description(
-        "Homogeneous barrier from an ensemble of diodes",
-        "Ensemble",
-        "Patches of low barrier lower a diode's effective barrier and raise its n. The line through many diodes, "
-        "taken to the n of the image force alone, gives the barrier without patches.",
-        "Schmitsdorf, Kampen and Mönch, J. Vac. Sci. Technol. B (1997)",
-    ),
-    groups,
-    run,
-)
