@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from schottkylab.acquisition import CV, IV, OutputLiveError, Point, Run, Sweep, acquire
 from schottkylab.acquisition.station import Station
-from schottkylab.connection import PathLike, simulated_as, station_for
+from schottkylab.connection import PathLike, find_model, simulated_as, station_for
 from schottkylab.instruments import InstrumentError
 from schottkylab.storage import Device, InputError
 
@@ -81,7 +81,7 @@ def measure_iv(
         system_mode=system_mode,
         options=options,
     )
-    station = station_for(instrument, address, simulate, connection)
+    station = station_for(find_model(instrument).name, address, simulate, connection)
     return _measure(station, [curve], Path(output), device, report, stop, on_point, on_note)
 
 

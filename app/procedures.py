@@ -1,5 +1,6 @@
 """The sweeps as PyMeasure procedures, for its windows and workers. Each also writes a run file."""
 
+import inspect
 import logging
 import threading
 from collections.abc import Callable
@@ -23,6 +24,9 @@ log = logging.getLogger(__name__)
 
 
 _DEVICE_PARAMETERS = {name: value for name, value in DEVICE_VALUES.items() if value.field != "name"}
+# A released subclass may have given any other name to a parameter of its own, which is then none of our business.
+_RELEASED = ("area", "diameter", "temperature", "material", "lead_resistance")
+_ADDED: dict[Kind, dict[str, Parameter]] = {"iv": {}, "cv": {}}
 
 _Class = TypeVar("_Class", bound=type)
 
@@ -41,6 +45,8 @@ def _with_declared_parameters(kind: Kind) -> Callable[[_Class], _Class]:
             )
         for name in parameters.keys() - vars(procedure).keys():
             setattr(procedure, name, parameters[name])
+            if name not in _RELEASED:
+                _ADDED[kind][name] = parameters[name]
         return procedure
 
     return add
@@ -79,19 +85,24 @@ class _SweepProcedure(Procedure):
     run: MeasuredRun | None = None
     _KIND: ClassVar[Kind]
 
+    def _typed(self, key: str) -> Any:
+        """A parameter's value, or nothing if a subclass has put one of its own in the place of ours."""
+        ours = _ADDED[self._KIND].get(key)
+        return getattr(self, key) if ours is None or inspect.getattr_static(type(self), key) is ours else ""
+
     def _options(self) -> dict[str, Any]:
         """The chosen model's. Another model's count only if they were changed, so that the driver refuses them."""
         model, parameters = find_model(self.instrument), self.parameter_objects()
         own, options = model.options_for(self._KIND), all_options(self._KIND, model)
         typed = {}
         for key, option in options.items():
-            value = getattr(self, key)
+            value = self._typed(key)
             if value != "" and (key in own or value != parameters[key].default):
                 typed[key] = [part.strip() for part in value.split(",")] if option.is_list else value
         return driver_arguments(options.values(), typed, lambda key: parameters[key].name)
 
     def _sweep(self, measure: Callable[..., MeasuredRun], **values: Any) -> None:
-        typed = {key: getattr(self, key) for key in _DEVICE_PARAMETERS}
+        typed = {key: self._typed(key) for key in _DEVICE_PARAMETERS}
         self.run = measure(
             free_path(Path(self.run_file)),
             instrument=self.instrument,

@@ -65,7 +65,7 @@ class Curve:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return kept(self, "warnings", "notes")
+        return (*kept(self, "warnings", warning), *kept(self, "notes"))
 
     @property
     def kind(self) -> Literal["iv", "cv"]:

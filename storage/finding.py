@@ -111,16 +111,20 @@ class FindingsField:
         self._make = make
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self._kept_as = f"_{name}"
+        self._name = name
 
     def __get__(self, owner: object, kind: type | None = None) -> Sentences:
-        return Sentences() if owner is None else Sentences.of(vars(owner)[self._kept_as])
+        return Sentences() if owner is None else Sentences.of(kept(owner, self._name, self._make))
 
-    def __set__(self, owner: object, given: Iterable[Finding | str]) -> None:
+    def __set__(self, owner: object, given: Iterable[Finding | str] | None) -> None:
         given = given.findings or given if isinstance(given, Sentences) else given
-        vars(owner)[self._kept_as] = ranked(self._make.of(item) if isinstance(item, str) else item for item in given)
+        vars(owner)[self._name] = ranked(_as_findings(given or (), self._make))
 
 
-def kept(owner: object, *fields: str) -> tuple[Finding, ...]:
-    """The findings behind these `FindingsField`s of an object."""
-    return tuple(finding for field in fields for finding in vars(owner)[f"_{field}"])
+def kept(owner: object, name: str, make: _Maker = note) -> tuple[Finding, ...]:
+    """The findings behind an object's `FindingsField`. One from an older pickle holds plain text there."""
+    return _as_findings(vars(owner)[name], make)
+
+
+def _as_findings(given: Iterable[Finding | str], make: _Maker) -> tuple[Finding, ...]:
+    return tuple(make.of(item) if isinstance(item, str) else item for item in given)

@@ -38,7 +38,7 @@ class CurveAnalysis(Printable):
     @property
     def findings(self) -> tuple[Finding, ...]:
         """Those on the curve itself. Each result has its own."""
-        return kept(self, "warnings", "notes")
+        return (*kept(self, "warnings", warning), *kept(self, "notes"))
 
     def to_dict(self) -> dict[str, Any]:
         curve = self.curve

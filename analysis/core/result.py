@@ -35,14 +35,14 @@ class Parameter:
     value: float
     stderr: float
     bias: float | None = None
-    status: Status = Status.OK
+    status: Status = field(default=Status.OK, compare=False)
 
     def __str__(self) -> str:
         return with_error(self.value, self.stderr)
 
     def to_dict(self) -> dict[str, Any]:
         bias = {} if self.bias is None else {"bias": float(self.bias)}
-        return {"value": float(self.value), "stderr": float(self.stderr), **bias, "status": self.status.value}
+        return {"value": float(self.value), "stderr": float(self.stderr), **bias, "status": str(self.status)}
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Result(Printable):
         doubts = having(Severity.DOUBT, self.findings)
 
         def judged(key: str, item: Parameter) -> Parameter:
-            is_doubted = any(found.concerns(key) for found in doubts) if doubts else self.status is not Status.OK
+            is_doubted = any(found.concerns(key) for found in doubts) if doubts else self.status != Status.OK
             status = Status.DOUBTFUL if is_doubted else Status.OK
             return item if item.status is status else replace(item, status=status)
 

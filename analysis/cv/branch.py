@@ -197,5 +197,7 @@ def _without_series(branch: Branch) -> Branch:
             "resistance, higher for leakage.",
         )
         return replace(branch, doubts=(found,))
-    found = note("loss_not_series", f"The loss (G/ωC = {rough(loss)}) is no series resistance's: Cp is used.")
+    found = note(
+        "loss_not_series", f"The loss (G/ωC = {rough(loss)}) is not that of a series resistance.", "So Cp is used."
+    )
     return replace(branch, notes=(*branch.notes, found))

@@ -13,6 +13,7 @@ from schottkylab.analysis.pipeline.own_files import SPICE_OPENING
 from schottkylab.analysis.report import remarks, summary
 from schottkylab.storage import InputError
 from schottkylab.storage.output import distinct, one_line
+from schottkylab.storage.settings import sentences
 from schottkylab.storage.version import __version__
 
 _ZERO_CELSIUS_K = 273.15
@@ -32,8 +33,10 @@ def spice_bytes(analysis: Analysis) -> bytes:
     titles = summary.curve_titles(analysis.curves)
     curves = [(title, item) for title, item in zip(titles, analysis.curves, strict=True) if item.curve.kind == "iv"]
     if not any(item.model for _, item in curves):
-        why = f" {curves[0][0]}: {remarks.reason(curves[0][1].best)}" if curves else ""
-        raise InputError(f"A SPICE model needs a fitted forward I-V curve, and there is none.{why}")
+        reasons = [(title, found) for title, item in curves[:1] for found in remarks.reasons(item.best)[:1]]
+        why = (sentences(f"{title}:", found.headline, found.detail) for title, found in reasons)
+        message = sentences("A SPICE model needs a fitted forward I-V curve, and there is none.", *why)
+        raise InputError(message, settings=tuple(key for _, found in reasons for key in found.settings))
     lines = [f"{SPICE_OPENING} {__version__}"]
     lines += _comment("They hold the DC current only: no capacitance, no breakdown and no growth of reverse leakage.")
     names = distinct(_spice_name(summary.short_name(item)) for _, item in curves)

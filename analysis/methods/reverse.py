@@ -227,7 +227,7 @@ def _against_forward(branch: ReverseBranch, line: Line, zero_bias_bending_V: flo
     return [
         doubt(
             "branches_disagree",
-            f"The reverse line gives {rough(math.exp(min(log_ratio, 200)))} times the forward saturation current.",
+            f"At 0 V the reverse line gives {rough(math.exp(min(log_ratio, 200)))} times the forward I₀.",
             "So the two branches do not flow over the same barrier. Leakage, light or an offset may dominate the "
             "reverse one.",
             parameters=_OF_THE_PLOT,

@@ -8,9 +8,10 @@ from pathlib import PurePath
 
 from schottkylab.analysis.core.analysis import CurveAnalysis
 from schottkylab.analysis.core.result import Result, Status
+from schottkylab.analysis.pipeline.plot_budget import MOST_CURVES_IN_FULL
 from schottkylab.analysis.report.provenance import import_details
 from schottkylab.analysis.report.summary import by_kind, curve_titles
-from schottkylab.storage.finding import UNCODED, Finding, Severity, having, ranked
+from schottkylab.storage.finding import Finding, Severity, having, ranked
 
 _MOST_TITLES = 8
 _NUMBER = re.compile(r"[-+−]?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
@@ -18,12 +19,13 @@ _NUMBER = re.compile(r"[-+−]?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 
 @dataclass(frozen=True)
 class Merged:
-    """One finding for all its `owners`. It is the first owner's; `varies` says that another's is worded otherwise."""
+    """One finding for all its `owners`. It is the first owner's; `varies` says that another's has other numbers."""
 
     finding: Finding
     owners: tuple[str, ...]
     varies: bool = False
     label: str = ""
+    curve_kind: str = ""  # of the curves that all have it
 
     @property
     def example(self) -> str:
@@ -48,12 +50,12 @@ def cautions(item: CurveAnalysis) -> tuple[Finding, ...]:
 
 def merged_cautions(curves: Sequence[CurveAnalysis]) -> list[Merged]:
     """Each kind of caution once: the most severe first, and then the most widespread."""
-    return _over_curves(curves, cautions, _kind)
+    return _over_curves(curves, cautions)
 
 
 def merged_import_details(curves: Sequence[CurveAnalysis]) -> list[Merged]:
-    """How the files were read. Notes that differ in more than numbers stay apart, as two units must."""
-    return _over_curves(curves, import_details, lambda found: (found.code, _NUMBER.sub("", found.text())))
+    """How the files were read, likewise."""
+    return _over_curves(curves, import_details)
 
 
 def method_reasons(item: CurveAnalysis, *, every: bool = False) -> list[Merged]:
@@ -88,28 +90,40 @@ def on_every_curve(curves: Sequence[CurveAnalysis]) -> list[Merged]:
                 finding for finding in first if all(other.get(finding) == first[finding] for other in others)
             )
             label = "All curves" if len(members) == len(curves) else f"All {kind} curves"
-            found += [Merged(finding, first[finding], label=label) for finding in shared]
+            found += [
+                Merged(finding, first[finding], label=label, curve_kind=members[0][2].curve.kind) for finding in shared
+            ]
     return found
+
+
+def said_for(item: CurveAnalysis, common: Iterable[Merged]) -> set[Finding]:
+    """Those of `on_every_curve` that are this curve's."""
+    return {merged.finding for merged in common if merged.curve_kind == item.curve.kind}
 
 
 @dataclass(frozen=True)
 class Overview:
-    """What a page of several curves says once, above them. `said` is what their own sections then leave out."""
+    """What a page of several curves says once, above them. `said` has what each curve's section then leaves out."""
 
     cautions: list[Merged]
     import_details: list[Merged]
     notes: list[Merged]
-    said: set[Finding]
+    said: list[set[Finding]]
 
 
 def overview(curves: Sequence[CurveAnalysis], *, with_import_details: bool) -> Overview:
     if len(curves) < 2:
-        return Overview([], [], [], set())
+        return Overview([], [], [], [set() for _ in curves])
     warned = merged_cautions(curves)
     read = merged_import_details(curves) if with_import_details else []
-    above = {merged.finding for merged in (*warned, *read) if len(merged.owners) > 1 and not merged.varies}
-    common = [merged for merged in on_every_curve(curves) if merged.finding not in above]
-    return Overview(warned, read, common, above | {merged.finding for merged in common})
+    common = on_every_curve(curves)
+    said = {title: said_for(item, common) for title, item in zip(curve_titles(curves), curves, strict=True)}
+    shared = [merged for merged in (*warned, *read) if len(merged.owners) > 1 and not merged.varies]
+    for merged in shared:
+        for title in merged.owners:
+            said[title].add(merged.finding)
+    above = {merged.finding for merged in shared}
+    return Overview(warned, read, [merged for merged in common if merged.finding not in above], list(said.values()))
 
 
 def _every_finding(item: CurveAnalysis) -> dict[Finding, tuple[str, ...]]:
@@ -118,18 +132,15 @@ def _every_finding(item: CurveAnalysis) -> dict[Finding, tuple[str, ...]]:
     return own | {merged.finding: merged.owners for merged in of_methods if merged.finding not in own}
 
 
-def _kind(finding: Finding) -> Hashable:
-    """Findings of one kind may differ in their numbers. Plain text has no kind but its words."""
-    words = finding.headline if finding.code == UNCODED else ""
-    return finding.code, finding.severity, finding.parameters[:1], words
+def _without_numbers(finding: Finding) -> Hashable:
+    """Findings of one code are one remark only if their words agree too: two causes, or two units, stay apart."""
+    return finding.code, finding.severity, _NUMBER.sub("#", finding.text())
 
 
-def _over_curves(
-    curves: Sequence[CurveAnalysis],
-    pick: Callable[[CurveAnalysis], Iterable[Finding]],
-    kind: Callable[[Finding], Hashable],
-) -> list[Merged]:
+def _over_curves(curves: Sequence[CurveAnalysis], pick: Callable[[CurveAnalysis], Iterable[Finding]]) -> list[Merged]:
+    """Of a few curves, each keeps its own numbers."""
     by_title = dict(zip(curve_titles(curves), curves, strict=True))
+    kind = _without_numbers if len(curves) > MOST_CURVES_IN_FULL else None
     found = _merged({title: pick(item) for title, item in by_title.items()}, kind)
     order = list(Severity)
     found.sort(key=lambda merged: (order.index(merged.finding.severity), -len(merged.owners)))
@@ -154,10 +165,14 @@ def _label(titles: Sequence[str], files: Mapping[str, str]) -> str:
 
 
 def _merged(
-    by_owner: Mapping[str, Iterable[Finding]], kind: Callable[[Finding], Hashable] = lambda finding: finding
+    by_owner: Mapping[str, Iterable[Finding]], kind: Callable[[Finding], Hashable] | None = None
 ) -> list[Merged]:
+    """Equal findings as one, or those of one `kind`. An owner's second of a kind merges with the others' second."""
     kinds: dict[Hashable, dict[str, Finding]] = {}
     for owner, findings in by_owner.items():
+        seen: Counter[Hashable] = Counter()
         for finding in findings:
-            kinds.setdefault(kind(finding), {}).setdefault(owner, finding)
+            key = kind(finding) if kind else finding
+            seen[key] += 1
+            kinds.setdefault((key, seen[key]), {})[owner] = finding
     return [Merged(next(iter(own.values())), tuple(own), len(set(own.values())) > 1) for own in kinds.values()]

@@ -97,13 +97,14 @@ def run(curves: Curves) -> Result:
 
 
 def _doubt(route: str, result: Result, parameters: Iterable[str]) -> Finding:
-    """It concerns that barrier and its differences from the others, even where those others make the study `ok`."""
+    """It concerns the differences, and the barrier if that is doubtful itself: even where the study is `ok`."""
+    is_doubted = result["barrier_eV"].status is not Status.OK
     reason = result.findings[0]
     return doubt(
         f"{route}_barrier_doubtful",
         f"{_NAMES[route]} is doubtful, so its difference says nothing about the barrier.",
         f"{reason.headline} {reason.detail}".strip(),
-        parameters=[key for key in parameters if route in key.split("_")],
+        parameters=[key for key in parameters if route in key.split("_") and (is_doubted or "_minus_" in key)],
         settings=reason.settings,
     )
 

@@ -18,9 +18,10 @@ def subject_of(item: CurveAnalysis) -> Subject:
 
 
 def is_reliable(item: CurveAnalysis) -> bool:
-    """Whether n and I₀ can be relied on. A doubt about Rs alone does not count."""
+    """Whether n and I₀ can be relied on. A large uncertainty of Rs alone does not count."""
     best = item.best
-    return all(key in best and best[key].status is Status.OK for key in ("n", "saturation_current_A"))
+    are_ok = all(key in best and best[key].status is Status.OK for key in ("n", "saturation_current_A"))
+    return best.status is Status.OK or (are_ok and any(found.code == "large_uncertainty" for found in best.findings))
 
 
 def curve_names(curves: Curves) -> list[str]:

@@ -120,9 +120,8 @@ def _ruled_table() -> Table:
 
 def _each_in_full(curves: Sequence["CurveAnalysis"], findings: _Findings) -> Iterator[Text | Table]:
     common = remarks.on_every_curve(curves)
-    said = {merged.finding for merged in common}
     for title, item in zip(summary.curve_titles(curves), curves, strict=True):
-        yield from _curve(title, item, findings, said)
+        yield from _curve(title, item, findings, remarks.said_for(item, common))
     cautions = {finding for item in curves for finding in remarks.cautions(item)}
     reasons = {merged.finding for item in curves for merged in remarks.method_reasons(item, every=findings.verbose)}
     shown = (merged for merged in common if merged.finding in reasons or not merged.owners)
@@ -135,7 +134,7 @@ def _each_in_full(curves: Sequence["CurveAnalysis"], findings: _Findings) -> Ite
 
 
 def _curve(title: str, item: "CurveAnalysis", findings: _Findings, said: set[Finding]) -> Iterator[Text | Table]:
-    """`said` are the findings that all the curves share, which follow the last."""
+    """`said` are the findings that all the curves of its kind share, which follow the last."""
     curve, best = item.curve, item.best
     yield _text(f"{title}: {', '.join(summary.curve_facts(item))}", "bold")
     yield from (findings.tell(found) for found in having(Severity.NOTE, item.findings) if found not in said)

@@ -15,6 +15,7 @@ SETTINGS = DEVICE_FIELDS | READING_SETTINGS
 TONES: dict[Status, Tone] = {Status.OK: "ok", Status.DOUBTFUL: "warning", Status.NOT_APPLICABLE: "soft"}
 _LABELS = {name: f"“{setting.label}”" for name, setting in SETTINGS.items()}
 _LABELS |= {"fit_range": "“Fit range”"}
+_MANIFEST = "To use a manifest, open it."
 # These have no field on the Measure tab.
 _ANALYSE_ONLY = {
     "fit_range",
@@ -41,4 +42,4 @@ def as_fields(settings: Sequence[str], *, on_measure_tab: bool = False) -> str:
         for key in settings
         if key in _LABELS
     ]
-    return sentences(listing("Field", labels), "Open it by itself." * ("manifest" in settings), as_commands(settings))
+    return sentences(listing("Field", labels), _MANIFEST * ("manifest" in settings), as_commands(settings))

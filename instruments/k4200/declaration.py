@@ -190,6 +190,8 @@ MODEL = Model(
             help="Compensation to apply. Default: that of `compensate`.",
             is_recorded=True,
         ),
-        Option(key="system_mode", kinds=("iv",), type=bool, label="System mode", help="It times the sweep."),
+        Option(
+            key="system_mode", kinds=("iv",), type=bool, label="System mode", help="Let the instrument time the sweep."
+        ),
     ),
 )

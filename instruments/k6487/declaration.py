@@ -102,7 +102,11 @@ MODEL = Model(
         ),
         Option(key="damping", kinds=("iv",), type=bool, label="Damping", help="Use the analog filter."),
         Option(
-            key="interlock", kinds=("iv",), type=bool, label="Interlock below 10 V too", help="Obey it below 10 V too."
+            key="interlock",
+            kinds=("iv",),
+            type=bool,
+            label="Interlock below 10 V too",
+            help="Obey the interlock on the 10 V range too.",
         ),
     ),
 )

@@ -63,6 +63,11 @@ def test_a_loose_n_leaves_no_value_quotable():
     assert {status for result in results for status in statuses(result).values()} == {"doubtful"}
 
 
+def test_a_large_but_loose_n_is_not_called_near_to_one():
+    states = analyze(DATA / "16-large-n.csv", device=Device(temperature_K=300)).curves[0].methods["interface_states"]
+    assert (states.status, states.findings[0].code) == ("not_applicable", "n_too_uncertain")
+
+
 def test_a_systematic_error_marks_the_barrier_with_its_saturation_current():
     norde = analyze_curve(curve_of(*typical(n=1.5))).methods["norde"]
     assert norde.findings[0].code == "systematic_error"
@@ -120,6 +125,16 @@ def test_a_program_may_still_give_plain_text():
     assert dataclasses.asdict(made)["notes"] == ("Why.", "More.")
     item = analyze_curve(Curve(*typical(), notes=("Mine.",), warnings=("Beware.",)), plots=False)
     assert (item.notes[0], item.warnings[0]) == ("Mine.", "Beware.")
+
+
+def test_released_uses_of_a_parameter_and_a_curve_still_work():
+    doubted = Result(parameters=VALUES).doubting("Why.")["n"]
+    assert doubted == VALUES["n"]
+    assert Parameter(**doubted.to_dict()).to_dict() == doubted.to_dict()
+    assert Result(status="ok", parameters=VALUES)["n"].status == "ok"
+    curve = Curve([0, 1], [0, 1], notes=None)
+    vars(curve)["warnings"] = ("As an older pickle holds it.",)
+    assert (curve.notes, curve.findings[0].severity) == ((), "warning")
 
 
 def test_a_value_that_is_not_finite_is_left_out_by_name():

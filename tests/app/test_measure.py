@@ -138,7 +138,9 @@ def test_a_run_is_never_overwritten(path):
     assert path.read_bytes() == b"precious"
 
 
-@pytest.mark.parametrize("change", [{"simulate": None}, {"address": "not one"}, {"instrument": 2400}])
+@pytest.mark.parametrize(
+    "change", [{"simulate": None}, {"address": "not one"}, {"instrument": 2400}, {"instrument": None}]
+)
 def test_the_instrument_must_be_named_once(path, change):
     with pytest.raises(InputError):
         measure_iv(path, **{**SHORT, **change})

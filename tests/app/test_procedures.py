@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from pymeasure.experiment import Procedure, Results, Worker
+from pymeasure.experiment import Parameter, Procedure, Results, Worker
 
 from schottkylab import read, sim
 from schottkylab.procedures import CVProcedure, IVProcedure
@@ -60,6 +60,19 @@ def test_an_instrument_s_own_settings_are_parameters(tmp_path):
     (curve,) = read(procedure.run.path)
     asked = [curve.metadata["recipe"][key] for key in ("speed", "corrections", "cable_length_m")]
     assert (asked, curve.device.doping_cm3) == (["quiet", ["open", "short"], 3], 1e16)
+
+
+def test_a_subclass_keeps_its_own_parameters_to_itself(tmp_path):
+    class Mine(IVProcedure):
+        doping = Parameter("Dopant", default="boron")
+        average = Parameter("Sweeps to average", default="5")
+        diameter = Parameter("Dot", default="2mm")
+
+    procedure = Mine(simulate="ideal", step=1, report=False, run_file=str(tmp_path / "run.h5"))
+    procedure.emit, procedure.should_stop = lambda *_: None, lambda: False
+    procedure.execute()
+    (curve,) = read(procedure.run.path)
+    assert ("average" in curve.metadata["recipe"], curve.device.diameter_cm) == (False, 0.2)
 
 
 def test_a_bad_value_fails_before_any_output(tmp_path):

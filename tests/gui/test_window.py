@@ -142,7 +142,7 @@ def test_text_has_the_contrast_of_wcag_aa(look):
         (["area", "diameter"], False, " Fields: “Area”, “Diameter”."),
         (["temperature", "polarity"], True, " Fields: “Temperature”, “Forward bias” (Analyse tab)."),
         (["fit_range"], False, " Field: “Fit range”."),
-        (["manifest"], False, " Open it by itself."),
+        (["manifest"], False, " To use a manifest, open it."),
         (["compensation"], False, " Command: schottkylab compensate."),
         ([], False, ""),
     ],

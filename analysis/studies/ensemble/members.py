@@ -176,8 +176,8 @@ def _choose_source(items: Curves) -> tuple[str, str]:
     if plain >= _LEAST_PLAIN_SHARE * with_best or with_line < with_best / 2:
         return "best", "Unlike the paper's ln I line, they allow for Rs."
     return "line", (
-        f"So they are in the paper. The best estimates are not used, since {with_best - plain} of them are doubtful "
-        "or take a second diode, as patches make them do."
+        f"The paper uses that line too. The best estimates are not used, since {with_best - plain} of them are "
+        "doubtful or take a second diode, as patches make them do."
     )
 
 

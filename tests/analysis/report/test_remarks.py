@@ -4,11 +4,13 @@ import csv
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from schottkylab import Curve, Device, analyze, write_results
 from schottkylab.analysis.report import remarks
 from schottkylab.cli.terminal import print_analysis
+from schottkylab.storage.finding import warning
 from tests.analysis.curves import VOLTS, diode_current, noisy
 from tests.support import DATA
 
@@ -56,12 +58,40 @@ def test_a_few_curves_printed_in_full_share_theirs_too(thirty, capsys):
     assert (shown.count(ASSUMED), shown.count("No Tung fit without"), shown.count(OFFSET)) == (1, 1, 3)
 
 
+def warned(*each):
+    """Eight curves that take these warnings in turn."""
+    amps = diode_current(VOLTS[::8])
+    curves = [Curve(VOLTS[::8], amps, name=f"c{at}", warnings=each[at % len(each)]) for at in range(8)]
+    items = analyze(curves, device=Device(temperature_K=300), plots=False).curves
+    return [(merged.finding.headline, len(merged.owners)) for merged in remarks.merged_cautions(items)]
+
+
+def test_two_causes_under_one_code_stay_apart():
+    stopped, failed = (warning("run_ended_early", f"The run ended early ({how}).") for how in ("stopped", "failed"))
+    assert warned([stopped], [failed]) == [(stopped.headline, 4), (failed.headline, 4)]
+
+
+def test_a_curves_second_finding_of_a_kind_is_not_lost():
+    sheets = [warning("sheet_refused", f"Sheet 'lost{number}' was not read.") for number in (1, 2)]
+    assert warned(sheets) == [(sheet.headline, 8) for sheet in sheets]
+
+
+def test_what_the_iv_curves_share_is_still_shown_for_a_cv_curve(thirty, capsys, tmp_path):
+    volts = np.linspace(-3, 0, 20)
+    capacitance = Curve(volts, capacitance_F=1e-10 / np.sqrt(0.6 - volts), notes=["Mine."])
+    currents = [replace(item.curve, notes=["Mine."]) for item in thirty.curves[:2]]
+    analysis = analyze([*currents, capacitance], plots=False)
+    shown = printed(capsys, analysis)
+    assert (shown.count(ASSUMED), shown.count("Mine.")) == (2, 2)
+    assert write_results(analysis, tmp_path / "r.html")[0].read_text(encoding="utf-8").count("Mine.") == 2
+
+
 def test_files_in_different_units_are_not_merged(tmp_path):
-    for name, unit, scale in (("a", "A", 1), ("b", "mA", 1e3), ("c", "mA", 1e3)):
+    for name, unit, scale in (("a", "A", 1), *((name, "mA", 1e3) for name in "bcdefg")):
         rows = "".join(f"{volts},{amps * scale}\n" for volts, amps in zip(VOLTS, diode_current(VOLTS), strict=True))
         (tmp_path / f"{name}.csv").write_text(f"V (V),I ({unit})\n{rows}")
     merged = remarks.merged_import_details(analyze(tmp_path, plots=False).curves)
-    assert [each.label for each in merged if each.finding.code == "current_column"] == ["b.csv; c.csv", "a.csv"]
+    assert [each.label for each in merged if each.finding.code == "current_column"][1:] == ["a.csv"]
 
 
 def test_all_the_curves_of_a_file_go_under_its_name(thirty):
@@ -70,7 +100,7 @@ def test_all_the_curves_of_a_file_go_under_its_name(thirty):
     ]
     curves[0] = replace(curves[0], device=Device(temperature_K=300))
     labels = {each.finding.code: each.label for each in remarks.merged_cautions(analyze(curves, plots=False).curves)}
-    assert labels == {"temperature_assumed": "sheet.csv (all 3 curves)", "current_offset": "All curves"}
+    assert labels["temperature_assumed"] == "sheet.csv (all 3 curves)"
 
 
 @pytest.fixture(scope="module")

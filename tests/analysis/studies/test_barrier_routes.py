@@ -1,13 +1,16 @@
 """The barrier by each route."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from schottkylab.analysis import analyze
-from schottkylab.storage import Curve
+from schottkylab.storage import Curve, read
 from tests.analysis.curves import diode_current, noisy
 from tests.analysis.test_capacitance import DEVICE, VOLTS, cv_curve, depletion
 from tests.analysis.test_reverse import BARRIER, BUILT_IN, DOPING, LOWERING, SWEEP, THERMIONIC
+from tests.support import DATA
 
 
 @pytest.mark.parametrize(
@@ -33,3 +36,14 @@ def test_a_resistance_that_the_capacitance_cannot_see_is_not_taken_for_patches()
     assert routes.status == "doubtful"
     assert routes["capacitance_minus_forward_eV"].value == pytest.approx(0.093, abs=0.005)
     assert "raises the C-V barrier by 9" in routes.notes[0]
+    assert [routes[f"{route}_barrier_eV"].status for route in ("forward", "capacitance")] == ["ok", "doubtful"]
+
+
+def test_a_rough_rs_does_not_make_the_forward_barrier_doubtful_here():
+    device = replace(DEVICE, name="D1", area_cm2=0.02, diameter_cm=None)
+    (forward,) = read(DATA / "10-rs-to-270mV.csv", device=device)
+    capacitance = replace(cv_curve(VOLTS, depletion(VOLTS, DOPING, BUILT_IN)), device=device)
+    analysis = analyze([forward, capacitance], plots=False)
+    routes = analysis.studies["barrier_routes"]
+    assert analysis.curves[0].best.status == routes.status == "doubtful"
+    assert (routes["forward_barrier_eV"].status, routes["capacitance_minus_forward_eV"].status) == ("ok", "doubtful")
