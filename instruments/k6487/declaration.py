@@ -5,12 +5,19 @@ from schottkylab.instruments.k6487.trials import trials
 from schottkylab.instruments.model import Blame, IvAbility, Model, Request, SerialLine
 from schottkylab.instruments.option import Option
 from schottkylab.instruments.protocols import Driver
+from schottkylab.instruments.reading import Setup
 
 
 def _load_driver() -> type[Driver]:
     from schottkylab.instruments.k6487.driver import Keithley6487
 
     return Keithley6487
+
+
+def _resolution_V(setup: Setup) -> float:
+    # The nearest range, since the read-back need only agree with the setting to within a tolerance.
+    reported_V = setup.settings["source_range_V"]
+    return rules.SOURCE_STEPS_V[min(rules.SOURCE_STEPS_V, key=lambda range_V: abs(range_V - reported_V))]
 
 
 def _check_iv(request: Request, blame: Blame) -> None:
@@ -49,7 +56,7 @@ MODEL = Model(
     iv=IvAbility(
         source="6487",
         peak_V=max(rules.SOURCE_STEPS_V),
-        resolution_V=lambda setup: rules.SOURCE_STEPS_V[setup.settings["source_range_V"]],
+        resolution_V=_resolution_V,
         check=_check_iv,
         check_ramp=rules.check_ramp,
         short_compliance_A=2.5e-3,  # this limit protects the input by itself

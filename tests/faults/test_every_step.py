@@ -34,6 +34,7 @@ def test_a_fault(scenario, mishap, tmp_path):
         ("6487", "lost command", "CURR:RANG 2e-09"),
         ("6487", "lost command", "SYST:ZCH 0"),
         ("6487", "other digit in a reply", "SOUR:VOLT:INT:FAIL?"),
+        ("6487", "other digit in a reply", "SOUR:VOLT:RANG?"),
         ("6487", "terminator within a reply", "SOUR:VOLT -4.8000"),
         ("6487", "noise in a reply", "SOUR:VOLT:ILIM?"),
         ("6487", "instrument error", "*RST"),
