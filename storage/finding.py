@@ -38,12 +38,22 @@ class Finding:
     parameters: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
 
+    @property
+    def rank(self) -> int:
+        """A sort key that puts the most severe first."""
+        return _RANKS[self.severity]
+
+    @property
+    def message(self) -> str:
+        """The headline and the detail, to quote within another finding or an error."""
+        return sentences(self.headline, self.detail)
+
     def concerns(self, parameter: str) -> bool:
         return not self.parameters or parameter in self.parameters
 
     def text(self, name: Namer = as_options, *, brief: bool = False) -> str:
         """The headline, the detail unless `brief`, and the settings as `name` calls them."""
-        return sentences(self.headline, "" if brief else self.detail, name(self.settings))
+        return sentences(self.headline if brief else self.message, name(self.settings))
 
     def to_dict(self) -> dict[str, Any]:
         first, *others = self.settings or [None]
@@ -85,7 +95,7 @@ refusal, doubt, warning, note = map(_Maker, Severity)
 
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Each once, the most severe first, and otherwise in their order."""
-    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: _RANKS[finding.severity]))
+    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: finding.rank))
 
 
 def having(severity: Severity, findings: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -39,6 +39,6 @@ def format_of(output: Path) -> Format:
 
 def check_outputs(outputs: Iterable[Path], inputs: Collection[str | Path]) -> None:
     for output in outputs:
-        format_of(output)
+        format_of(output)  # refuses an unknown suffix
         is_earlier = RECOGNISERS[output.suffix.lower()]
         check_output(output, inputs, is_earlier, example=f"{output.stem}-results{output.suffix}")

@@ -148,7 +148,7 @@ def _fit_range(result: Result) -> str:
 def _status(result: Result, reasons: list[str], key: str | None = None) -> str:
     """The status of the result or of one parameter, with its footnote's number. A new reason joins `reasons`."""
     status = result.status if key is None else result[key].status
-    word = "n/a" if status is Status.NOT_APPLICABLE else summary.STATUS_WORDS[status]
+    word = summary.SHORT_STATUS_WORDS[status]
     found = (finding.text() for finding in remarks.reasons(result) if key is None or finding.concerns(key))
     if status is Status.OK or not (reason := next(found, "")):
         return word

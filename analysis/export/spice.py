@@ -34,7 +34,7 @@ def spice_bytes(analysis: Analysis) -> bytes:
     curves = [(title, item) for title, item in zip(titles, analysis.curves, strict=True) if item.curve.kind == "iv"]
     if not any(item.model for _, item in curves):
         reasons = [(title, found) for title, item in curves[:1] for found in remarks.reasons(item.best)[:1]]
-        why = (sentences(f"{title}:", found.headline, found.detail) for title, found in reasons)
+        why = (f"{title}: {found.message}" for title, found in reasons)
         message = sentences("A SPICE model needs a fitted forward I-V curve, and there is none.", *why)
         raise InputError(message, settings=tuple(key for _, found in reasons for key in found.settings))
     lines = [f"{SPICE_OPENING} {__version__}"]

@@ -142,8 +142,7 @@ def _over_curves(curves: Sequence[CurveAnalysis], pick: Callable[[CurveAnalysis]
     by_title = dict(zip(curve_titles(curves), curves, strict=True))
     kind = _without_numbers if len(curves) > MOST_CURVES_IN_FULL else None
     found = _merged({title: pick(item) for title, item in by_title.items()}, kind)
-    order = list(Severity)
-    found.sort(key=lambda merged: (order.index(merged.finding.severity), -len(merged.owners)))
+    found.sort(key=lambda merged: (merged.finding.rank, -len(merged.owners)))
     files = {title: item.curve.source for title, item in by_title.items()}
     return [replace(merged, label=_label(merged.owners, files)) for merged in found]
 

@@ -16,6 +16,7 @@ from schottkylab.analysis.report.descriptions import describe
 from schottkylab.storage.settings import Namer, as_options, sentences
 
 STATUS_WORDS = {Status.OK: "ok", Status.DOUBTFUL: "doubtful", Status.NOT_APPLICABLE: "not applicable"}
+SHORT_STATUS_WORDS = STATUS_WORDS | {Status.NOT_APPLICABLE: "n/a"}
 KIND_WORDS = {"iv": "I-V", "cv": "C-V"}
 DOUBT_MARK = "!"
 """Follows a doubtful value where there is only plain text."""
@@ -86,8 +87,8 @@ def status_of_value(result: Result, key: str) -> Status | None:
     return None if status is result.status is Status.OK else status
 
 
-def marked(text: str, parameter: Parameter) -> str:
-    return text if parameter.status is Status.OK else f"{text} {DOUBT_MARK}"
+def marked(text: str, parameter: Parameter, mark: str = DOUBT_MARK) -> str:
+    return text if parameter.status is Status.OK else f"{text} {mark}"
 
 
 def fit_range_text(result: Result, *, typeset: bool = False) -> str:

@@ -103,7 +103,7 @@ def _doubt(route: str, result: Result, parameters: Iterable[str]) -> Finding:
     return doubt(
         f"{route}_barrier_doubtful",
         f"{_NAMES[route]} is doubtful, so its difference says nothing about the barrier.",
-        f"{reason.headline} {reason.detail}".strip(),
+        reason.message,
         parameters=[key for key in parameters if route in key.split("_") and (is_doubted or "_minus_" in key)],
         settings=reason.settings,
     )

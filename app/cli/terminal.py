@@ -227,7 +227,7 @@ def _comparison(
     conditions: Sequence[list[str]] = (),
 ) -> Iterator[Table | Text]:
     """A row for each result. Numbers are never cut: columns that do not fit are left out, last first."""
-    statuses = [summary.STATUS_WORDS[result.status].replace("not applicable", "n/a") for result in results]
+    statuses = [summary.SHORT_STATUS_WORDS[result.status] for result in results]
     columns = [*conditions, ["Status", *statuses]]
     for key in summary.shared_parameters(results, most=5):
         found = (result.parameters.get(key) for result in results)

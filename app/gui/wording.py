@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from schottkylab.analysis.core.result import Parameter, Result, Status
-from schottkylab.analysis.report.summary import STATUS_WORDS
+from schottkylab.analysis.report import summary
 from schottkylab.gui.theme import SYMBOLS, Tone
 from schottkylab.storage.device_values import DEVICE_VALUES, Use
 from schottkylab.storage.read_options import READING_SETTINGS
@@ -29,11 +29,11 @@ def status_sign(result: Result) -> str:
 
 
 def status_text(result: Result) -> str:
-    return f"{status_sign(result)} {STATUS_WORDS[result.status]}"
+    return f"{status_sign(result)} {summary.STATUS_WORDS[result.status]}"
 
 
 def marked(value: str, parameter: Parameter) -> str:
-    return f"{value} {SYMBOLS['warning']}" if parameter.status is not Status.OK else value
+    return summary.marked(value, parameter, SYMBOLS["warning"])
 
 
 def as_fields(settings: Sequence[str], *, on_measure_tab: bool = False) -> str:

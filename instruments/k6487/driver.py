@@ -13,6 +13,7 @@ from pyvisa.constants import RENLineOperation
 from schottkylab.instruments.errors import InstrumentError, InterlockError, LinkError, SettingError, UnreadableError
 from schottkylab.instruments.k6487.input_guard import FULL_LIMIT_A, InputGuard
 from schottkylab.instruments.k6487.rules import (
+    AVERAGE_RANGE,
     IDENTITY,
     LOWEST_RANGE_A,
     RANGES_A,
@@ -126,7 +127,7 @@ class Keithley6487(Settings6487):
         limit_A, notes = choose_limit(compliance_A, range_V)
         line_Hz = self.line_frequency_Hz
         within("integration time", nplc, 0.01, line_Hz, "line cycles")
-        if within("number of readings to average", average, 1, 100) % 1:
+        if within("number of readings to average", average, *AVERAGE_RANGE) % 1:
             raise SettingError(f"The number of readings to average is {average}; give a whole number.")
         for name, value in {"damping": damping, "zero_correct": zero_correct, "interlock": interlock}.items():
             one_of(f"{name} switch", value, (True, False))

@@ -12,6 +12,9 @@ from schottkylab.instruments.reading import Reading, parse_number, peak_voltage,
 IDENTITY = r"(?i)KEITHLEY.*MODEL\s*6487\b"
 USUAL_GPIB_NUMBER = 22
 CURRENT_LIMITS_A = (25e-6, 250e-6, 2.5e-3, 25e-3)
+NPLC_RANGE = (0.01, 60)
+AVERAGE_RANGE = (1, 100)
+SETTABLE_RANGE_A = (1e-15, 0.021)
 SOURCE_STEPS_V = {10.0: 200e-6, 50.0: 1e-3, 500.0: 10e-3}
 RANGES_A = (2e-9, 2e-8, 2e-7, 2e-6, 2e-5, 2e-4, 2e-3, 2e-2)
 LOWEST_RANGE_A = RANGES_A[0]
@@ -70,7 +73,7 @@ def choose_highest_range(limit_A: float, fixed_A: float | None, highest_A: float
     needed_A = _range_for(limit_A * _LIMIT_TOLERANCE)
     if given_A is None:
         return needed_A
-    range_A = _range_for(within(name, given_A, 1e-15, 0.021, "A"))
+    range_A = _range_for(within(name, given_A, *SETTABLE_RANGE_A, "A"))
     if limit_A == CURRENT_LIMITS_A[-1] and range_A < needed_A:
         raise SettingError(
             f"On the 25 mA limit the current must be watched up to 20 mA, which a {name} of {given_A:g} A cannot "

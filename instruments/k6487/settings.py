@@ -8,6 +8,8 @@ from pymeasure.instruments import Instrument
 from schottkylab.instruments.errors import InstrumentError
 from schottkylab.instruments.k6487.rules import (
     CURRENT_LIMITS_A,
+    NPLC_RANGE,
+    SETTABLE_RANGE_A,
     SOURCE_STEPS_V,
     parse_error,
     parse_setting,
@@ -59,9 +61,9 @@ class Settings6487(LinkedInstrument):
     auto_delay = _switch("TRIG:DEL:AUTO", "Control whether each reading waits for its range to settle.")
     output_enabled = _switch("SOUR:VOLT:STAT", "Control the source's output.")
     interlock_enabled = _switch("SOUR:VOLT:INT", "Control whether the interlock guards the 10 V range too.")
-    current_range_A = _ranged("CURR:RANG", "current range", 0, 0.021, "A")
-    highest_range_A = _ranged("CURR:RANG:AUTO:ULIM", "upper limit of autoranging", 0, 0.021, "A")
-    nplc = _ranged("CURR:NPLC", "integration time", 0.01, 60, "line cycles")
+    current_range_A = _ranged("CURR:RANG", "current range", 0, SETTABLE_RANGE_A[1], "A")
+    highest_range_A = _ranged("CURR:RANG:AUTO:ULIM", "upper limit of autoranging", 0, SETTABLE_RANGE_A[1], "A")
+    nplc = _ranged("CURR:NPLC", "integration time", *NPLC_RANGE, "line cycles")
     trigger_delay_s = _ranged("TRIG:DEL", "trigger delay", 0, 999.9998, "s")
     source_voltage_V = _ranged("SOUR:VOLT", "source voltage", -505, 505, "V")
     average_count = _listed("AVER:COUN", "number of readings to average", range(2, 101), int)

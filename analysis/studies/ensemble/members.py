@@ -89,7 +89,7 @@ def members_of(curves: Curves) -> Members:
         raise NotApplicable(
             "few_diodes",
             f"{sum(usable)} of the {len(chosen)} diodes have both n and a barrier.",
-            f"The study needs {LEAST_DIODES}. {reason.headline} {reason.detail}".strip(),
+            f"The study needs {LEAST_DIODES}. {reason.message}",
             settings=reason.settings,
         )
     notes = [note("values_used", f"{sum(usable)} diodes: n and the barrier are {_ORIGINS[source]}.", why)]

@@ -18,7 +18,7 @@ from schottkylab.analysis.report.provenance import device_text
 from schottkylab.gui.analyse.computing import Analysed, Refused
 from schottkylab.gui.analyse.tables import Cell, TextTable
 from schottkylab.gui.theme import SYMBOLS, Tone, colours
-from schottkylab.gui.wording import TONES, as_fields, marked, status_text
+from schottkylab.gui.wording import TONES, as_fields, marked, status_sign, status_text
 from schottkylab.storage.finding import Finding, Severity, having
 
 UPDATING = "updating…"
@@ -124,7 +124,7 @@ def _row(key: str, result: Result, columns: list[str], is_current: bool) -> list
 def result_cells(result: Result, columns: list[str], is_current: bool) -> list[Cell]:
     """These parameters, and the status."""
     values = [_cell(result, name, is_current) for name in columns]
-    text = status_text(result).replace("not applicable", "n/a") + ", by hand" * result.window_by_hand
+    text = f"{status_sign(result)} {summary.SHORT_STATUS_WORDS[result.status]}" + ", by hand" * result.window_by_hand
     status = Cell(text, TONES[result.status], "\n".join(found.text(as_fields) for found in remarks.reasons(result)))
     return [*values, status if is_current else Cell(UPDATING, "soft")]
 
